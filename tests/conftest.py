@@ -1,4 +1,9 @@
+import os
+import shutil
+
 import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
 
 import evtlib as evt
 
@@ -34,3 +39,72 @@ def liability():
 def six_mp():
     arm = evt.datasets.load("gehan").query("treat == '6-MP'")
     return evt.Sample(arm["time"], observed=arm["event"])
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Finds a program. Without it a test is skipped, or fails if EVTLIB_NO_SKIPS is set."""
+
+    def find(*names, remedy):
+        found = next(filter(None, map(shutil.which, filter(None, names))), None)
+        if found is None:
+            (pytest.fail if os.environ.get("EVTLIB_NO_SKIPS") else pytest.skip)(remedy)
+        return found
+
+    return find
+
+
+@pytest.fixture(scope="module")
+def browser(need):
+    program = need(
+        os.environ.get("EVTLIB_BROWSER"),
+        *("chromium", "chromium-browser", "google-chrome"),
+        remedy="No browser. Install Debian's chromium, or name one in EVTLIB_BROWSER.",
+    )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def tab(browser):
+    """Opens a browser tab that reaches only files and `allow`. Any error in it fails the test."""
+    contexts, faults = [], []
+
+    def open_tab(*, width=1280, theme="light", allow="file:", **options):
+        contexts.append(
+            browser.new_context(
+                viewport={"width": width, "height": 900}, color_scheme=theme, **options
+            )
+        )
+        page = contexts[-1].new_page()
+
+        def fault(what):
+            faults.append(f"{page.url}: {what}")
+
+        def refuse(route):
+            fault(f"asked the network for {route.request.url}")
+            route.abort()
+
+        if allow == "file:":
+            contexts[-1].set_offline(True)
+        else:
+            page.route(lambda url: not url.startswith(allow), refuse)
+        page.on("pageerror", fault)
+        page.on("console", lambda message: message.type == "error" and fault(message.text))
+        return page
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture(scope="session")
+def barriers():
+    """The serious and critical findings of axe-core on the page in a tab."""
+    axe = Axe()
+    return lambda page: [
+        (found["id"], [node["html"][:200] for node in found["nodes"][:3]])
+        for found in axe.run(page).response["violations"]
+        if found["impact"] in {"serious", "critical"}
+    ]

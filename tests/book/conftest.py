@@ -1,6 +1,8 @@
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -17,6 +19,18 @@ def evtlib_command():
         return subprocess.run(command, capture_output=True, text=True, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def html(evtlib_command, tmp_path_factory):
+    """The whole book with the quick profile, or the built site that EVTLIB_SITE names."""
+    if built := os.environ.get("EVTLIB_SITE"):
+        return Path(built).resolve()
+    out = tmp_path_factory.mktemp("site")
+    done = evtlib_command("build", "--profile", "quick", "--out", out)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert all(f"Ran {chapter.path.stem}" in done.stdout for chapter in Source(HOME).chapters)
+    return out / "html"
 
 
 @pytest.fixture

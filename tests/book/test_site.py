@@ -22,15 +22,6 @@ CHAPTERS = Source(HOME).chapters
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.name)
 
 
-@pytest.fixture(scope="module")
-def html(evtlib_command, tmp_path_factory):
-    out = tmp_path_factory.mktemp("site")
-    done = evtlib_command("build", "--profile", "quick", "--out", out)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert all(f"Ran {chapter.path.stem}" in done.stdout for chapter in CHAPTERS)
-    return out / "html"
-
-
 def load(html, name, key):
     content = json.loads((html / name).read_text(encoding="utf-8"))
     assert list(content) == ["format", key]
