@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint bench stress lock
+.PHONY: book pdf test lint bench stress lock
 
 book: $(READY)
 	$(BIN)/evtlib build
+
+pdf: $(READY)
+	$(BIN)/evtlib build --pdf
 
 test: lint
 	$(BIN)/pytest

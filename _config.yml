@@ -2,7 +2,8 @@
 title: Extremes with Incomplete Data
 author: the evtlib developers
 copyright: "2026"
-only_build_toc_files: true
+only_build_toc_files: false  # the pages of the figures are not in the contents
+exclude_patterns: [data]
 
 execute:
   execute_notebooks: "off"
@@ -13,7 +14,14 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
+# With the repository's address set, each chapter gets a Binder button.
+repository:
+  url: ""
+  branch: main
+  path_to_book: work  # where .binder/postBuild puts the notebooks for readers
+
 html:
+  baseurl: ""  # the site's public address, which citations then include
   use_multitoc_numbering: true
   extra_footer: Text and figures are under CC BY 4.0, and code under BSD-3-Clause.
 
@@ -22,9 +30,14 @@ launch_buttons:
   binderhub_url: ""
   colab_url: ""
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+
 sphinx:
   extra_extensions:
-    - evtlib.book._sphinx
+    - evtlib.book._site.extension
+    - evtlib.book._site.latex
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -35,11 +48,32 @@ sphinx:
     html_static_path: [book/static]
     html_context:
       default_mode: auto
-    html_css_files: [book.css]
+    html_css_files: [book.css, pages.css]
+    html_js_files: [[book.js, {defer: defer}]]
+    copybutton_exclude: .linenos, .gp, .go
     bibtex_reference_style: author_year_round
     bibtex_default_style: plain
     numfig_format:
       figure: Figure %s
+      section: Section %s
+    latex_documents:
+      - [index, book.tex, Extremes with Incomplete Data, The evtlib developers, manual]
+    latex_additional_files: [book/preamble.tex]
+    latex_domain_indices: false
+    latex_use_xindy: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: openany,oneside
+      babel: \usepackage[english]{babel}
+      fncychap: ""
+      fvset: \fvset{fontsize=\footnotesize}
+      makeindex: ""
+      printindex: ""
+      figure_align: htbp
+      releasename: Version
+      preamble: \input{preamble.tex}
     default_role: py:obj
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -1,6 +1,9 @@
 format: jb-book
-root: book/preface
+root: index
 parts:
+  - caption: Introduction
+    chapters:
+      - file: book/preface
   - caption: Foundations
     numbered: 2
     chapters:
@@ -33,11 +36,22 @@ parts:
     chapters:
       - file: notebooks/16_intervals_that_cover
       - file: notebooks/17_covariates
+  - caption: The sources
+    chapters:
+      - file: book/ledger
+      - file: book/errata
+      - file: book/source_map
+      - file: book/glossary
+  - caption: The library
+    chapters:
+      - file: book/guide
+      - file: book/rerun
+      - file: book/api
+      - file: book/contributing
   - caption: Reference
     chapters:
       - file: book/notation
-      - file: book/guide
       - file: book/data
-      - file: book/api
+      - file: book/gallery
       - file: book/bibliography
-      - file: book/contributing
+      - file: book/topics

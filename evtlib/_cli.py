@@ -33,16 +33,21 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="write DIR/html (_build)"
     )
-    build.add_argument(
-        "--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="chapters run at once"
-    )
-    build.add_argument(
-        "--chapter",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="build a site with this chapter alone; repeat for several",
-    )
+    build.add_argument("--pdf", action="store_true", help="also write DIR/html/book.pdf")
+
+    verify = commands.add_parser("verify", help="recompute, and compare with the recorded results")
+    verify.add_argument("--update", action="store_true", help="write the results to the record")
+    for command in (build, verify):
+        command.add_argument(
+            "--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="chapters at once"
+        )
+        command.add_argument(
+            "--chapter",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help="take this chapter alone; repeat for several",
+        )
 
     run = commands.add_parser("run", help="re-run one chapter with other parameters")
     run.add_argument("chapter", help="its name without the number, such as censoring")
@@ -74,7 +79,12 @@ def _dispatch(options: argparse.Namespace) -> None:
     source = Source(HOME)
     if options.command == "build":
         quick, jobs = options.profile == "quick", _checks.count(options.jobs, "--jobs")
-        _commands.build(source, options.out, quick=quick, jobs=jobs, only=options.chapter)
+        _commands.build(
+            source, options.out, quick=quick, jobs=jobs, only=options.chapter, pdf=options.pdf
+        )
+    elif options.command == "verify":
+        jobs = _checks.count(options.jobs, "--jobs")
+        _commands.verify(source, jobs=jobs, only=options.chapter, update=options.update)
     elif options.command == "run":
         _commands.run(source, options.chapter, options.parameter, options.out)
     else:

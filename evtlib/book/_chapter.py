@@ -6,20 +6,26 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
 from evtlib._errors import InputError
+from evtlib._home import HOME
 from evtlib.book import _figure_files, _ledger, _records, _verdict_text
 from evtlib.book._ledger import Entry, Rule
+from evtlib.book._source import Notebook
 from evtlib.plot import use_style
 
 
 class Chapter:
     """The numbers, figures and verdicts of one notebook. Creating it applies the book's style.
+
+    If the notebook's parameters are not the book's, it says so, and so does every verdict.
 
     Parameters
     ----------
@@ -37,7 +43,12 @@ class Chapter:
         self._figures: dict[str, str] = {}
         self._places: dict[str, str] = {}
         self._entries: dict[str, Entry] = {}
+        self._drawn: WeakKeyDictionary[Figure, str] = WeakKeyDictionary()
         use_style()
+        shell, original = get_ipython(), Notebook(HOME / "notebooks" / f"{name}.ipynb")
+        self._caveat = original.caveat(shell.user_ns) if shell and original.path.is_file() else ""
+        if self._caveat:
+            _show(f"**{_records.escape(self._caveat)}**", kind="caveat")
 
     def glue(self, **values: float | str) -> None:
         """Name numbers or words, so that the text below can quote them."""
@@ -90,6 +101,8 @@ class Chapter:
             )
         if not (caption and alt and isinstance(data, pd.DataFrame) and len(data)):
             raise InputError(f"The figure {id} needs a caption, alt text and a table of its data.")
+        if (first := self._drawn.setdefault(figure, id)) != id:
+            raise InputError(f"The figure given for {id} is stale: it is {first}. Draw a new one.")
         label = self._figures.setdefault(id, f"Figure {self._number}.{len(self._figures) + 1}")
         for item in map(self._own, sources):
             self._places[item] = label
@@ -99,8 +112,8 @@ class Chapter:
                 self._entries[item] = Entry(id=item, verdict=verdict, note=note, comparisons=[])
 
         png = _figure_files.render(figure, "png")
-        if folder := os.environ.get(_records.FIGURE_FOLDER):
-            _figure_files.save(Path(folder, id), figure, png, data)
+        folder = os.environ.get(_records.FIGURE_FOLDER)
+        files = _figure_files.save(Path(folder, id), figure, png, data) if folder else {}
         plt.close(figure)
         width = round(100 * figure.get_figwidth())
         record = {
@@ -109,6 +122,8 @@ class Chapter:
             "alt": alt,
             "sources": list(sources),
             "width": width,
+            "files": files,
+            "summary": _figure_files.summary(data),
         }
         shown = {"image/png": base64.b64encode(png).decode(), "text/plain": alt}
         _records.emit("figure", record, shown=shown, metadata={"image/png": {"width": width}})
@@ -158,7 +173,9 @@ class Chapter:
         table = ours if isinstance(ours, pd.DataFrame) else pd.DataFrame([ours])
         table = _ledger.compare(self.printed(item), table, settings, rule)
         self._entries[item] = _ledger.judged_entry(item, table, note, misprint)
-        _show(_verdict_text.comparison_text(self._entries[item], table))
+        rows = _verdict_text.rows(table)
+        text = _verdict_text.comparison_text(self._entries[item], rows, not self._caveat)
+        _show(text, kind="comparison", content={"id": item, "rows": rows})
         return table
 
     def verdicts(self) -> None:
@@ -167,7 +184,8 @@ class Chapter:
         if missing := [item for item in items if item not in self._entries]:
             raise InputError(f"No verdict yet on {', '.join(missing)}. Run the cells above first.")
         entries = [self._entries[item] for item in items]
-        _show(_verdict_text.summary_text(entries, self._places), kind="verdicts", content=entries)
+        text = _verdict_text.summary_text(entries, self._places, not self._caveat)
+        _show(text, kind="verdicts", content=entries)
 
     def _own(self, item: str) -> str:
         known = _ledger.inventory().get(item)

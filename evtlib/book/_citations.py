@@ -1,10 +1,11 @@
 """Citations and references as plain text."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from pybtex.backends.plaintext import Backend
-from pybtex.database import parse_file
+from pybtex.database import parse_string
 from pybtex.richtext import Text
 
 from evtlib._errors import InputError
@@ -12,7 +13,8 @@ from evtlib._errors import InputError
 
 class Bibliography:
     def __init__(self, path: Path) -> None:
-        self._entries = parse_file(path).entries
+        self._text = path.read_text(encoding="utf-8")
+        self._entries = parse_string(self._text, "bibtex").entries
 
     def _entry(self, key: str) -> Any:
         if key not in self._entries:
@@ -31,6 +33,10 @@ class Bibliography:
             authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
             parts.append(f"{authors}, {year}" if in_brackets else f"{authors} ({year})")
         return f"({'; '.join(parts)})" if in_brackets else ", ".join(parts)
+
+    def bibtex(self, key: str) -> str:
+        """An entry as the file has it. Pybtex would write its escapes twice."""
+        return str(re.findall(rf"(?ms)^@\w+\{{{self._entry(key).key},.*?^\}}", self._text)[0])
 
     def reference(self, key: str) -> str:
         """One line of a reference list."""

@@ -1,40 +1,84 @@
 """What the commands do."""
 
-import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
 
-from evtlib._errors import InputError
-from evtlib.book import _catalogue, _publish, _reader, _site
+from evtlib._errors import BuildError, InputError
+from evtlib.book import _reader, _verify
+from evtlib.book._cache import Cache
 from evtlib.book._execute import execute
 from evtlib.book._markdown import PlainMarkdown
+from evtlib.book._site import assemble, publish, render
+from evtlib.book._site.edition import Edition
 from evtlib.book._source import Source
 
+CACHE = ".evtlib-cache"
+_LISTED = 40  # moved results of one chapter
 
-def build(source: Source, out: Path, *, quick: bool, jobs: int, only: Sequence[str] = ()) -> None:
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="evtlib-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder).resolve()
+
+
+def build(
+    source: Source, out: Path, *, quick: bool, jobs: int, only: Sequence[str], pdf: bool
+) -> None:
     """Run the chapters and build ``out/html``. Nothing there changes until all has succeeded."""
     plan = [(chapter, chapter.quick() if quick else {}) for chapter in source.select(only)]
-    plain, target = PlainMarkdown(source), out / "html"
-    _publish.check(target)
-    with tempfile.TemporaryDirectory(prefix="evtlib-", ignore_cleanup_errors=True) as folder:
-        work = Path(folder).resolve()
-        figures = work / "stage" / "figures"
-        figures.mkdir(parents=True)
-        runs = execute(plan, work, figures, jobs)
-        lists = {"ledger.json": _catalogue.ledger(runs), "figures.json": _catalogue.figures(runs)}
-        downloads = {_catalogue.download(run): _reader.executed_copy(run, plain) for run in runs}
-        print("Building the pages", flush=True)
-        site = _site.render(source, runs, plain, figures.parent)
-        shutil.copytree(figures, site / "figures")
-        for name, content in lists.items():
-            _catalogue.write(content, site / name)
-        for name, notebook in downloads.items():
-            nbformat.write(notebook, site / name)
-        _publish.publish(site, target)
+    target, cache = out / "html", Cache(out / CACHE, source)
+    publish.check(target)
+    if pdf:
+        render.check_latex()
+    with _scratch() as work:
+        figures = work / "figures"
+        figures.mkdir()
+        edition = Edition(source, cache.runs(plan, work, figures, jobs), figures, pdf)
+        key = edition.key([cache.key(*each) for each in plan])
+        if publish.is_current(target, key):
+            print("Kept the pages, which have not changed")
+        else:
+            publish.publish(assemble.site(edition, work, jobs), target, key)
     print(f"The book is at {target / 'index.html'}")
+    if pdf:
+        print(f"Its PDF is at {target / assemble.PDF}")
+
+
+def verify(source: Source, *, jobs: int, only: Sequence[str], update: bool) -> None:
+    """Run the chapters afresh, and compare their results with the record or write them to it."""
+    plan = [(chapter, dict[str, object]()) for chapter in source.select(only)]
+    record = {} if update and not source.record.exists() else _verify.read(source.record)
+    data = _verify.data(source)
+    edited = _verify.changed_data(record.get("data", {}), data)
+    for line in edited:
+        print(line, flush=True)
+    with _scratch() as work:
+        runs = execute(plan, work, None, jobs)
+    total = 0
+    for run in runs:
+        lines = _verify.moved(record.get(run.chapter.path.stem, {}), run)
+        total += len(lines)
+        if lines:
+            more = [f"and {len(lines) - _LISTED} more"] if lines[_LISTED:] and not only else []
+            shown = [*lines[:_LISTED], *more] if more else lines
+            print(f"Moved in {run.chapter.path.stem}:", *shown, sep="\n  ")
+    if update:
+        kept = {c.path.stem: record.get(c.path.stem, {}) for c in source.chapters}
+        new = {run.chapter.path.stem: _verify.results(run) for run in runs}
+        _verify.write(kept | new | {"data": data}, source.record)
+        print(f"Wrote {source.record}")
+    elif total or edited:
+        raise BuildError(
+            f"The record does not hold. Results that moved: {total}. Data files that changed: "
+            f"{len(edited)}.\nAdd --chapter NAME to list all of a chapter's, or --update to accept."
+        )
+    else:
+        print("Every result agrees with the record.")
 
 
 def run(source: Source, name: str, settings: Sequence[Sequence[str]], out: Path) -> None:

@@ -6,11 +6,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import nbformat
 from nbformat import NotebookNode
@@ -20,6 +20,9 @@ from evtlib._errors import BuildError, InputError
 from evtlib.book import _records, _worker
 from evtlib.book._source import Notebook
 
+Plan: TypeAlias = Sequence[tuple[Notebook, Mapping[str, Any]]]
+_THREADS = ("MKL_NUM", "OMP_NUM", "OPENBLAS_NUM", "VECLIB_MAXIMUM")
+
 
 @dataclass(frozen=True)
 class Run:
@@ -28,17 +31,15 @@ class Run:
     chapter: Notebook
     parameters: dict[str, Any]
     notebook: NotebookNode
+    numbers: dict[str, object]
 
     @property
     def caveat(self) -> str:
-        """A warning if this is not the run that the book reports, and otherwise nothing."""
-        changed = [
-            f"{k} = {v!r}" for k, v in self.parameters.items() if v != self.chapter.defaults[k]
-        ]
-        warning = (
-            f"This run used {', '.join(changed)}, so its numbers and verdicts are not the book's."
-        )
-        return warning if changed else ""
+        return self.chapter.caveat(self.parameters)
+
+    @property
+    def verdicts(self) -> list[Any]:
+        return [entry for entries in self.records("verdicts")[-1:] for entry in entries]
 
     def records(self, kind: str) -> list[Any]:
         outputs = (output for cell in self.notebook.cells for output in cell.get("outputs", []))
@@ -46,7 +47,11 @@ class Run:
 
 
 def execute(
-    plan: Sequence[tuple[Notebook, Mapping[str, Any]]], work: Path, figures: Path | None, jobs: int
+    plan: Plan,
+    work: Path,
+    figures: Path | None,
+    jobs: int,
+    done: Callable[[Run], None] = lambda run: None,
 ) -> list[Run]:
     """Run each chapter with its changed parameters. The first failure stops them all."""
     columns = (
@@ -59,12 +64,13 @@ def execute(
     with Progress(*columns, transient=True) as progress, ThreadPoolExecutor(jobs) as pool:
         runner = _Runner(work, figures, progress)
         try:
-            futures = [pool.submit(runner.run, *each) for each in plan]
+            # The later chapters take longest, and would be left running alone at the end.
+            futures = [pool.submit(runner.run, *each) for each in reversed(plan)]
             for future in as_completed(futures):
-                future.result()
+                done(future.result())
         finally:
             runner.stop()
-    return [future.result() for future in futures]
+    return [future.result() for future in reversed(futures)]
 
 
 class _Runner:
@@ -111,12 +117,15 @@ class _Runner:
         if "error" in state or process.returncode:
             cause = state.get("error") or state.get("last words", "The run was killed.")
             raise chapter.failure(state["cell"], " ".join(cause.split()))
-        executed = _with_numbers(chapter, nbformat.read(path, as_version=4))
+        executed = nbformat.read(path, as_version=4)
+        numbers = _fill_in(chapter, executed)
         self.progress.remove_task(task)
+        memory = f", with at most {state['memory'] / 1e6:,.0f} MB" if "memory" in state else ""
         self.progress.console.out(
-            f"Ran {chapter.path.stem} in {time.monotonic() - started:.0f} s", highlight=False
+            f"Ran {chapter.path.stem} in {time.monotonic() - started:.0f} s{memory}",
+            highlight=False,
         )
-        return Run(chapter, chapter.defaults | dict(changes), executed)
+        return Run(chapter, chapter.defaults | dict(changes), executed, numbers)
 
 
 def _environment(work: Path, figures: Path | None) -> dict[str, str]:
@@ -131,11 +140,13 @@ def _environment(work: Path, figures: Path | None) -> dict[str, str]:
         "IPYTHONDIR": str(work / "ipython"),  # no start-up file or history of the user's
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         _records.FIGURE_FOLDER: str(figures or ""),
+        # One thread each: chapters run side by side, and sums must not depend on the cores.
+        **{f"{library}_THREADS": "1" for library in _THREADS},
     }
 
 
-def _with_numbers(chapter: Notebook, notebook: NotebookNode) -> NotebookNode:
-    """Fill in the text, and remove what differs between two runs of one seed."""
+def _fill_in(chapter: Notebook, notebook: NotebookNode) -> dict[str, object]:
+    """Put the numbers in the text and return them. Remove what differs between two runs."""
     numbers: dict[str, object] = {}
     notebook.metadata.pop("papermill", None)
     for position, cell in enumerate(notebook.cells):
@@ -153,4 +164,4 @@ def _with_numbers(chapter: Notebook, notebook: NotebookNode) -> NotebookNode:
                 cell.source = _records.fill(cell.source, numbers)
             except (InputError, ValueError) as error:
                 raise chapter.failure(position, str(error)) from None
-    return notebook
+    return numbers

@@ -4,8 +4,11 @@ import io
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+
+from evtlib.book._fingerprint import digest
 
 DPI = 160
 _NO_STAMPS = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -18,13 +21,17 @@ def render(figure: Figure, suffix: str) -> bytes:
     return buffer.getvalue()
 
 
-def save(stem: Path, figure: Figure, png: bytes, data: pd.DataFrame) -> None:
-    """Write the figure in every format, and its data."""
-    stem.with_suffix(".png").write_bytes(png)
+def save(stem: Path, figure: Figure, png: bytes, data: pd.DataFrame) -> dict[str, str]:
+    """Write the figure in every format, and its data. Return each file's digest by its name."""
     figure.set_layout_engine("none")  # keep the layout that the PNG has
-    for suffix in ("svg", "pdf"):
-        stem.with_suffix(f".{suffix}").write_bytes(render(figure, suffix))
-    named_index = any(data.index.names)
-    data.to_csv(
-        stem.with_suffix(".csv"), index=named_index, float_format="%.10g", lineterminator="\n"
-    )
+    table = data.to_csv(index=any(data.index.names), float_format="%.10g", lineterminator="\n")
+    contents = {"png": png, "csv": table.encode()} | {x: render(figure, x) for x in ("svg", "pdf")}
+    for suffix, content in contents.items():
+        stem.with_suffix(f".{suffix}").write_bytes(content)
+    return {f"{stem.name}.{suffix}": digest(content) for suffix, content in contents.items()}
+
+
+def summary(data: pd.DataFrame) -> dict[str, float]:
+    """The number of rows, and the mean size of the finite numbers in each column."""
+    sizes = data.select_dtypes(["number", "bool"]).astype(float).abs().replace(np.inf, np.nan)
+    return {"rows": len(data)} | {str(k): float(x) for k, x in sizes.mean().dropna().items()}

@@ -22,6 +22,7 @@ WORKS = {
     "laidi2021": "Laidi (2021)",
     "soltane2016": "Soltane (2016)",
 }
+VERDICTS = ("reproduced", "corrected", "partial", "differs", "redrawn", "substituted")
 
 
 class Item(NamedTuple):
@@ -33,6 +34,7 @@ class Item(NamedTuple):
     label: str
     chapter: str
     shows: str
+    position: int
 
     @property
     def title(self) -> str:
@@ -96,7 +98,7 @@ Rule: TypeAlias = MonteCarlo | Optimiser | None
 @cache
 def inventory() -> dict[str, Item]:
     with (PUBLISHED / "inventory.csv").open(encoding="utf-8", newline="") as file:
-        return {row["id"]: Item(**row) for row in csv.DictReader(file)}
+        return {row["id"]: Item(**row, position=i) for i, row in enumerate(csv.DictReader(file))}
 
 
 def printed(item: str) -> pd.DataFrame:

@@ -23,6 +23,8 @@ _LIVE = "Run all cells to see the figures and to fill in the numbers marked […
 def executed_copy(run: Run, plain: PlainMarkdown) -> NotebookNode:
     """A run, with its own numbers as plain Markdown."""
     notebook = _for_reading(run.chapter, run.notebook, plain, f"{run.caveat} {_FROZEN}")
+    for cell in (cell for cell in notebook.cells if "outputs" in cell):  # the notice has it
+        cell.outputs = [out for out in cell.outputs if _records.record_of(out)[0] != "caveat"]
     notebook.metadata[_records.KEY] = {"parameters": run.parameters, "digest": _digest(notebook)}
     return notebook
 

@@ -32,6 +32,10 @@ class Notebook:
         return self.path.stem.partition("_")[2]
 
     @property
+    def title(self) -> str:
+        return str(self.read().cells[0].source.partition("\n")[0].removeprefix("# "))
+
+    @property
     def page(self) -> str:
         return f"notebooks/{self.path.stem}.html"
 
@@ -56,6 +60,18 @@ class Notebook:
     def quick(self) -> dict[str, Any]:
         """The parameters that the quick profile changes."""
         return {"replicates": QUICK_REPLICATES} if "replicates" in self.defaults else {}
+
+    def caveat(self, parameters: Mapping[str, Any]) -> str:
+        """A warning if these are not the parameters that the book reports, or else nothing."""
+        changed = [
+            f"{name} = {parameters[name]!r}"
+            for name, default in self.defaults.items()
+            if name in parameters and repr(parameters[name]) != repr(default)
+        ]
+        warning = (
+            f"This run used {', '.join(changed)}, so its numbers and verdicts are not the book's."
+        )
+        return warning if changed else ""
 
     def parse(self, name: str, text: str) -> Any:
         """A value from the command line, which must be of its default's type."""
@@ -127,6 +143,10 @@ class Source:
     def chapters(self) -> list[Notebook]:
         paths = sorted((self.root / "notebooks").glob("*.ipynb"))
         return [Notebook(path) for path in paths if re.fullmatch(r"\d\d_\w+", path.stem)]
+
+    @property
+    def record(self) -> Path:
+        return self.root / "book" / "record.json"
 
     def select(self, names: Sequence[str]) -> list[Notebook]:
         """The named chapters in the book's order, or all of them if none is named."""

@@ -31,6 +31,11 @@ def _main(path: str) -> None:
         _report(error=f"{error.ename}: {error.evalue}")
     except Exception as error:
         _report(error=f"{type(error).__name__}: {error}")
+    if sys.platform != "win32":
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        _report(memory=peak * (1 if sys.platform == "darwin" else 1024))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from evtlib._errors import InputError
+from evtlib.book._fingerprint import digest
 
 _MANIFEST = ".evtlib-files.json"
+_STAMP = ".evtlib-stamp"
 
 
 def _entries(folder: Path) -> Iterator[Path]:
@@ -45,7 +47,21 @@ def check(target: Path) -> None:
         raise _in_the_way(target / "index.html")
 
 
-def publish(site: Path, target: Path) -> None:
+def _stamp(site: Path, names: list[str], key: str) -> str:
+    files = [site / name for name in names if name != _STAMP and not (site / name).is_dir()]
+    return digest(key, [digest(path.read_bytes()) for path in files])
+
+
+def is_current(target: Path, key: str) -> bool:
+    """Whether the site was built from what the key stands for, and is still as it was written."""
+    try:
+        names = json.loads((target / _MANIFEST).read_text(encoding="utf-8"))
+        return (target / _STAMP).read_text(encoding="utf-8") == _stamp(target, names, key)
+    except (OSError, ValueError):
+        return False
+
+
+def publish(site: Path, target: Path, key: str = "") -> None:
     """Assemble the new folder beside the old one, with the user's own files, and swap the two."""
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -54,7 +70,8 @@ def publish(site: Path, target: Path) -> None:
     new, old = work / "new", work / "old"
     try:
         shutil.copytree(site, new)
-        (new / _MANIFEST).write_text(json.dumps(written), encoding="utf-8")
+        (new / _STAMP).write_text(_stamp(new, written, key), encoding="utf-8")
+        (new / _MANIFEST).write_text(json.dumps([*written, _STAMP]), encoding="utf-8")
         for name in _foreign(target):
             _carry_over(target / name, new / name)
         with contextlib.suppress(FileNotFoundError):

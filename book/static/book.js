@@ -1,0 +1,52 @@
+/* What the pages need beyond the theme. They all read without it. */
+"use strict";
+
+// A page opened from disk may not read other pages, which the excerpts in search results would do.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+
+/* Whatever scrolls sideways must take the focus, or a keyboard cannot scroll it. */
+function focusWhatScrolls() {
+  const wide = "pre, table, div.math, mjx-container, .output, .highlight, dl.py > *";
+  for (const element of document.querySelectorAll(`.bd-article :is(${wide})`)) {
+    if (element.scrollWidth > element.clientWidth) element.tabIndex = 0;
+  }
+}
+const article = document.querySelector(".bd-article");
+if (article) new ResizeObserver(focusWhatScrolls).observe(article);
+
+/* A link to something folded unfolds it. */
+function unfoldTarget() {
+  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  if (target?.matches("details")) target.open = true;
+}
+addEventListener("hashchange", unfoldTarget);
+unfoldTarget();
+
+/* The ledger's filters are kept in the address, so that a selection can be linked to. */
+const filter = document.querySelector(".ledger-filter");
+if (filter) {
+  const items = [...document.querySelectorAll(".ledger > details")];
+  const fields = [...filter.querySelectorAll("[name]")];
+  const show = () => {
+    const [work, verdict, words] = fields.map((field) => field.value.trim().toLowerCase());
+    for (const item of items) {
+      item.hidden =
+        (work && item.dataset.work !== work) ||
+        (verdict && item.dataset.verdict !== verdict) ||
+        !words.split(/\s+/).every((word) => item.textContent.toLowerCase().includes(word));
+    }
+    const shown = items.filter((item) => !item.hidden).length;
+    filter.querySelector("output").value = `${shown} of ${items.length} items`;
+  };
+  for (const field of fields) {
+    field.value = new URLSearchParams(location.search).get(field.name) ?? "";
+  }
+  filter.addEventListener("submit", (event) => event.preventDefault());
+  filter.addEventListener("input", () => {
+    const chosen = fields.filter((field) => field.value).map((field) => [field.name, field.value]);
+    history.replaceState(null, "", `?${new URLSearchParams(chosen)}`);
+    show();
+  });
+  filter.hidden = false;
+  show();
+}

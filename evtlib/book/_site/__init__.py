@@ -1,0 +1,1 @@
+"""From executed chapters to the published site and its PDF. Nothing here runs in a notebook."""

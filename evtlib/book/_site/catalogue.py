@@ -1,0 +1,68 @@
+"""ledger.json and figures.json. Their formats are stable, and their paths relative to the site."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from evtlib.book._execute import Run
+from evtlib.book._ledger import inventory
+from evtlib.book._records import FIGURE_FORMATS
+from evtlib.book._site.edition import Edition, Figure
+
+
+def ledger(edition: Edition) -> dict[str, Any]:
+    items = [
+        {**x.entry, "page": x.run.chapter.page, "note": f"{x.run.caveat} {x.entry['note']}".strip()}
+        for x in edition.verdicts.values()
+    ]
+    return {"format": 1, "items": items}
+
+
+def figures(edition: Edition) -> dict[str, Any]:
+    listed = [
+        {
+            "id": figure.id,
+            "caption": figure.record["caption"],
+            "page": figure.run.chapter.page,
+            "notebook": download(figure.run),
+            "parameters": figure.run.parameters,
+            "sources": figure.record["sources"],
+            "files": {suffix: f"figures/{figure.id}.{suffix}" for suffix in FIGURE_FORMATS},
+            "bibtex": bibtex(edition, figure),
+        }
+        for figure in edition.figures.values()
+    ]
+    return {"format": 1, "figures": listed}
+
+
+def download(run: Run) -> str:
+    """Where the theme's download button points."""
+    return f"_sources/notebooks/{run.chapter.path.name}"
+
+
+def write(content: dict[str, Any], path: Path) -> None:
+    text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def bibtex(edition: Edition, figure: Figure) -> str:
+    """The figure's own entry, whose note credits the works that it follows."""
+    after = "; ".join(inventory()[item].title for item in figure.record["sources"])
+    commit, edited = edition.commit
+    version = f"Version {edition.versions['evtlib']}"
+    notes = [
+        after and f"After {after}",
+        f"{version}, commit {commit[:10]}{' with changes' * edited}" if commit else version,
+        figure.run.caveat.rstrip("."),
+    ]
+    book = edition.settings("_config.yml")
+    fields = {
+        "author": "{The evtlib developers}",
+        "title": rf"Figure \texttt{{{figure.id}}}",
+        "howpublished": rf"In \emph{{{book['title']}}}, chapter {figure.run.chapter.number}",
+        "year": book["copyright"],
+        "url": edition.address and f"{edition.address}/figures/{figure.id}.html",
+        "note": ". ".join(filter(None, notes)).replace("_", r"\_"),
+    }
+    lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
+    return f"@misc{{evtlib-{figure.id},\n{lines}}}"

@@ -1,0 +1,127 @@
+"""Everything that one build of the book shows: its runs, figures, verdicts and settings."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import yaml
+
+from evtlib._errors import BuildError
+from evtlib.book import _fingerprint, _verdict_text
+from evtlib.book._execute import Run
+from evtlib.book._ledger import Entry, Item, inventory
+from evtlib.book._markdown import PlainMarkdown
+from evtlib.book._site import provenance
+from evtlib.book._source import Source
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A registered figure, with its number in this edition."""
+
+    id: str
+    label: str
+    record: dict[str, Any]
+    run: Run
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """An item of the inventory, and what its chapter found."""
+
+    item: Item
+    entry: Entry
+    rows: list[list[str]]
+    run: Run
+
+    @property
+    def score(self) -> str:
+        return _verdict_text.score(self.entry) if self.rows else ""
+
+
+@dataclass(frozen=True)
+class Edition:
+    source: Source
+    runs: Sequence[Run]
+    figure_files: Path
+    has_pdf: bool
+
+    @cached_property
+    def plain(self) -> PlainMarkdown:
+        return PlainMarkdown(self.source)
+
+    @cached_property
+    def present(self) -> set[str]:
+        return {run.chapter.name for run in self.runs}
+
+    @cached_property
+    def commit(self) -> tuple[str, bool]:
+        return provenance.commit(self.source.root)
+
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        return provenance.versions()
+
+    @property
+    def caveat(self) -> str:
+        return next((run.caveat for run in self.runs if run.caveat), "")
+
+    def settings(self, name: str) -> dict[str, Any]:
+        """The content of _config.yml or _toc.yml."""
+        try:
+            return dict(yaml.safe_load((self.source.root / name).read_text(encoding="utf-8")))
+        except yaml.YAMLError as error:
+            raise BuildError(f"{name} is not valid YAML: {' '.join(str(error).split())}") from None
+
+    def _url(self, section: str, name: str) -> str:
+        url = str(self.settings("_config.yml").get(section, {}).get(name) or "").rstrip("/")
+        if url and (urlsplit(url).scheme not in {"http", "https"} or set(url) & set(' "<>{}\\`')):
+            raise BuildError(
+                f"{section}.{name} in _config.yml must be empty or a plain address that starts "
+                f"with https://, not {url!r}."
+            )
+        return url
+
+    @cached_property
+    def address(self) -> str:
+        """Where the site is published, if that has been set."""
+        return self._url("html", "baseurl")
+
+    @cached_property
+    def repository(self) -> str:
+        return self._url("repository", "url")
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        listed = [
+            Figure(record["id"], f"Figure {run.chapter.number}.{position}", record, run)
+            for run in self.runs
+            for position, record in enumerate(run.records("figure"), 1)
+        ]
+        if twice := [name for name, n in Counter(x.id for x in listed).items() if n > 1]:
+            raise BuildError(f"More than one figure has the id {twice[0]}. Rename the newer.")
+        return {figure.id: figure for figure in listed}
+
+    @cached_property
+    def verdicts(self) -> dict[str, Verdict]:
+        found = {}
+        for run in self.runs:
+            rows = {each["id"]: each["rows"] for each in run.records("comparison")}
+            for entry in run.verdicts:
+                name = entry["id"]
+                found[name] = Verdict(inventory()[name], entry, rows.get(name, []), run)
+        due = [item.id for item in inventory().values() if item.chapter in self.present]
+        if missing := [name for name in due if name not in found]:
+            raise BuildError(f"No verdict on {', '.join(missing)}. Call chapter.verdicts().")
+        return found
+
+    def key(self, runs: Sequence[str]) -> str:
+        """A digest of all that the pages depend on, given the keys of the runs."""
+        root = self.source.root
+        texts = [_fingerprint.files(root, x) for x in ("book/**/*", "_*.yml", "notebooks/*.ipynb")]
+        code = _fingerprint.files(Path(__file__).parent, "*.py")
+        return _fingerprint.digest(runs, texts, code, self.commit, self.has_pdf)

@@ -1,0 +1,46 @@
+"""The Sphinx extension that gives the PDF the site's parts and numbers, and tables that fit."""
+
+import re
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+
+def _raw(latex: str) -> nodes.raw:
+    return nodes.raw("", latex, format="latex")
+
+
+class _Layout(SphinxPostTransform):
+    default_priority = 700
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        parts = {
+            tree["entries"][0][1]: tree["caption"]
+            for tree in self.env.tocs[self.config.root_doc].findall(addnodes.toctree)
+        }
+        for page in list(self.document.findall(addnodes.start_of_file)):
+            name = page["docname"]
+            chapter = re.match(r"notebooks/(\d+)_", name)
+            start = [rf"\bookpart{{{parts[name]}}}"] if name in parts else []
+            start += [rf"\bookchapter{{{int(chapter[1])}}}" if chapter else r"\bookpage"]
+            page.insert(0, _raw("\n".join(start)))
+        for table in self.document.findall(nodes.table):
+            _fit(table)
+
+
+def _fit(table: nodes.table) -> None:
+    """Share the width among the columns by their content, and let a long table cross pages."""
+    rows = [[len(cell.astext()) for cell in row] for row in table.findall(nodes.row)]
+    widths = [min(max(column), 45) + 4 for column in zip(*rows, strict=True)]
+    for column, width in zip(table.findall(nodes.colspec), widths, strict=True):
+        column["colwidth"] = width
+    table["classes"] = ["colwidths-given", *["longtable"] * (len(rows) > 5)]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_post_transform(_Layout)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

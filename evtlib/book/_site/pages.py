@@ -1,0 +1,80 @@
+"""Pages made from the templates in book/templates, for the screen or for print."""
+
+import csv
+import json
+import unicodedata
+from functools import partial
+from typing import Any
+
+import jinja2
+
+from evtlib._errors import BuildError, InputError
+from evtlib.book import _records
+from evtlib.book._ledger import VERDICTS, WORKS
+from evtlib.book._site import catalogue, print_markup
+from evtlib.book._site.edition import Edition
+from evtlib.book._verdict_text import HEAD
+
+
+class Pages:
+    def __init__(self, edition: Edition, *, for_print: bool) -> None:
+        self.edition, self.for_print = edition, for_print
+        self._templates = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(edition.source.root / "book" / "templates"),
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self._templates.filters |= {
+            "md": _records.escape,
+            "quoted": partial(json.dumps, ensure_ascii=False),
+            "repr": repr,
+            "sections": self._sections,
+        }
+        self._templates.globals |= {
+            "book": edition,
+            "print": for_print,
+            "bibtex": partial(catalogue.bibtex, edition),
+            "download": catalogue.download,
+            "table": self._table,
+            "HEAD": HEAD,
+            "VERDICTS": VERDICTS,
+            "WORKS": WORKS,
+        }
+
+    def render(self, name: str, **values: Any) -> str:
+        try:
+            return self.adapt(self._templates.get_template(f"{name}.jinja").render(values))
+        except (jinja2.TemplateError, InputError) as error:
+            raise BuildError(f"book/templates/{name}.jinja cannot be filled in: {error}") from None
+
+    def adapt(self, myst: str) -> str:
+        """MyST that holds for the chapters of this edition, and for its medium."""
+        text = self.edition.plain.unlink(myst, self.edition.present)
+        return print_markup.convert(text, self.edition.plain) if self.for_print else text
+
+    def _table(self, name: str, order: str = "") -> list[dict[str, str]]:
+        """The rows of a file in book/tables. In the order of a column, each has its initial."""
+        path = self.edition.source.root / "book" / "tables" / f"{name}.csv"
+        with path.open(encoding="utf-8", newline="") as file:
+            rows = list(csv.DictReader(file))
+        if not order:
+            return rows
+        rows = sorted((row for row in rows if row[order]), key=lambda row: _letters(row[order]))
+        return [row | {"initial": _letters(row[order])[:1].upper()} for row in rows]
+
+    def _sections(self, labels: str, titles: bool = False) -> str:
+        """Links to the sections with these labels."""
+        targets = {label: self.edition.plain.target(label) for label in labels.split()}
+        return ("; " if titles else ", ").join(
+            f"{{ref}}`{target.number}{f' {target.title}' * titles} <{label}>`"
+            for label, target in targets.items()
+        )
+
+
+def _letters(text: str) -> str:
+    """A key for alphabetical order, which ignores accents, case and punctuation."""
+    return "".join(
+        x for x in unicodedata.normalize("NFD", text.casefold()) if x.isalnum() or x == " "
+    )
