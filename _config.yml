@@ -22,6 +22,7 @@ repository:
 
 html:
   baseurl: ""  # the site's public address, which citations then include
+  favicon: book/static/icon.svg
   use_multitoc_numbering: true
   extra_footer: Text and figures are under CC BY 4.0, and code under BSD-3-Clause.
 
@@ -52,7 +53,7 @@ sphinx:
     html_js_files: [[book.js, {defer: defer}]]
     copybutton_exclude: .linenos, .gp, .go
     bibtex_reference_style: author_year_round
-    bibtex_default_style: plain
+    bibtex_default_style: by_surname
     numfig_format:
       figure: Figure %s
       section: Section %s
@@ -69,6 +70,7 @@ sphinx:
       babel: \usepackage[english]{babel}
       fncychap: ""
       fvset: \fvset{fontsize=\footnotesize}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       makeindex: ""
       printindex: ""
       figure_align: htbp

@@ -1,6 +1,7 @@
 """Citations and references as plain text."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +22,11 @@ class Bibliography:
             raise InputError(f"references.bib has no entry {key!r}.")
         return self._entries[key]
 
-    def _surnames(self, key: str) -> list[str]:
-        people = self._entry(key).persons["author"]
-        return [_text(" ".join(one.prelast_names + one.last_names)) for one in people]
-
     def cite(self, keys: list[str], *, in_brackets: bool) -> str:
         """Either 'Hill (1975)' or '(Hill, 1975)'."""
         parts = []
         for key in keys:
-            names, year = self._surnames(key), self._entry(key).fields["year"]
+            names, year = _surnames(self._entry(key)), self._entry(key).fields["year"]
             authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
             parts.append(f"{authors}, {year}" if in_brackets else f"{authors} ({year})")
         return f"({'; '.join(parts)})" if in_brackets else ", ".join(parts)
@@ -41,7 +38,7 @@ class Bibliography:
     def reference(self, key: str) -> str:
         """One line of a reference list."""
         fields = {name.lower(): _text(value) for name, value in self._entry(key).fields.items()}
-        *others, last = self._surnames(key)
+        *others, last = _surnames(self._entry(key))
         authors = f"{', '.join(others)} and {last}" if others else last
         names = (
             "journal",
@@ -55,6 +52,20 @@ class Bibliography:
         )
         place = ", ".join(fields[name] for name in names if name in fields)
         return f"{authors} ({fields['year']}). *{fields['title']}*. {place}."
+
+
+def _surnames(entry: Any) -> list[str]:
+    return [_text(" ".join(one.prelast_names + one.last_names)) for one in entry.persons["author"]]
+
+
+def order(entry: Any) -> tuple[list[str], str]:
+    """An entry's place in the list of references."""
+    return [letters(name) for name in _surnames(entry)], entry.fields["year"]
+
+
+def letters(text: str) -> str:
+    """A key for alphabetical order, which ignores accents, case and punctuation."""
+    return re.sub(r"[^\w ]", "", unicodedata.normalize("NFD", text.casefold()))
 
 
 def _text(latex: str) -> str:

@@ -1,5 +1,7 @@
 """Registering numbers, figures and comparisons, and the verdicts that follow."""
 
+from types import SimpleNamespace
+
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 
 import evtlib as evt
 from evtlib import book
-from evtlib.book import _ledger, _records
+from evtlib.book import _chapter, _ledger, _records, _verdict_text
 
 AIDS, KIDNEY = "soltane2016-result-aids-index", "harti2019-result-kidney-domain"
 TABLE, SETTINGS = "soltane2016-table-2-7", ["p", "gamma", "n"]
@@ -27,6 +29,34 @@ def draw(chapter, name="a-figure", **options):
     ax.plot([1, 2])
     defaults = {"caption": "A line.", "alt": "A line.", "data": pd.DataFrame({"y": [1, 2]})}
     chapter.figure(name, figure, **defaults | options)
+
+
+def test_a_figure_left_over_from_an_earlier_cell_is_stale(chapter):
+    figure = plt.figure()
+    options = {"caption": "A line.", "alt": "A line.", "data": pd.DataFrame({"y": [1]})}
+    for _ in range(2):
+        chapter.figure("first-figure", figure, **options)
+    with pytest.raises(evt.InputError, match="stale: it is first-figure"):
+        chapter.figure("second-figure", figure, **options)
+
+
+@pytest.mark.parametrize(("seed", "warns"), [(2026, False), (7, True)])
+def test_verdicts_under_other_parameters_are_not_passed_off_as_the_books(monkeypatch, seed, warns):
+    shown, shell = [], SimpleNamespace(user_ns={"seed": seed, "replicates": 1000})
+    monkeypatch.setattr(_records, "display", lambda data, **_: shown.append(data["text/markdown"]))
+    monkeypatch.setattr(_chapter, "get_ipython", lambda: shell)
+    with mpl.rc_context():
+        book.Chapter("07_censoring").compare(KIDNEY, {"domain": "Weibull"})
+    assert ("This run used seed = 7," in shown[0]) == warns
+    assert ("reproduced in this run, which is not the book's" in shown[-1]) == warns
+
+
+@pytest.mark.parametrize(
+    ("ours", "printed", "text"),
+    [(1083.594, "1083.61", "1,083.59"), (0.90023, "0.9", "0.9002"), (1.23e-7, "0.000", "1.23e-07")],
+)
+def test_a_recomputed_number_shows_the_printed_decimals(ours, printed, text):
+    assert _verdict_text._ours(ours, printed) == text
 
 
 @pytest.mark.parametrize(

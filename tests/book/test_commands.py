@@ -12,26 +12,10 @@ import papermill
 import psutil
 import pytest
 
-from evtlib import _cli
 from evtlib._home import HOME
 from evtlib.book._source import Source
 
 START = 'from evtlib import book\nchapter = book.Chapter("03_toy")'
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Runs the command line on a book, and returns its status and standard error."""
-
-    def run(source, *arguments):
-        monkeypatch.setattr(_cli, "HOME", source.root)
-        try:
-            status = _cli.main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, capsys.readouterr().err
-
-    return run
 
 
 @pytest.fixture
@@ -43,7 +27,7 @@ def last_site(tmp_path):
     yield html.parent
     assert sorted(path.name for path in html.parent.rglob("*.html")) == ["index.html"]
     assert (html / "index.html").read_text() == "last good"
-    assert [path.name for path in html.parent.iterdir()] == ["html"]
+    assert {path.name for path in html.parent.iterdir()} <= {"html", ".evtlib-cache"}
 
 
 @pytest.mark.parametrize(
@@ -61,6 +45,7 @@ def last_site(tmp_path):
         (["build", "--profile", "slow"], "invalid choice"),
         (["build", "--chapter", "nope"], "Unknown chapter"),
         (["build", "--out", HOME / "README.md"], "in the way"),
+        (["verify", "--chapter", "nope"], "Unknown chapter"),
         (["notebooks", HOME / "README.md"], "README.md: File exists"),
         ([], "required"),
     ],

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import evtlib as evt
-from evtlib.book import _publish
+from evtlib.book._site import publish as _publish
 
 
 def write(folder, files):
@@ -66,3 +66,11 @@ def test_what_is_certain_to_be_in_the_way_is_refused_before_the_build(tmp_path, 
     write(tmp_path, {name: "mine"})
     with pytest.raises(evt.InputError, match="in the way"):
         _publish.check(tmp_path / "out" / "html")
+
+
+def test_a_site_is_current_only_for_its_key_and_while_it_is_as_written(html, tmp_path):
+    _publish.publish(write(tmp_path / "second", {"index.html": "2"}), html, "key")
+    write(html, {"CNAME": "mine"})
+    assert _publish.is_current(html, "key")
+    assert not _publish.is_current(html, "another")
+    assert not _publish.is_current(write(html, {"index.html": "edited"}), "key")

@@ -3,18 +3,19 @@
 import inspect
 import json
 import re
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pybtex.database
 import pytest
 from bs4 import BeautifulSoup
 
 import evtlib as evt
-from evtlib import book
+from evtlib import _cli, book
 from evtlib._home import HOME
-from evtlib.book import _ledger
+from evtlib.book import _labels, _ledger
 from evtlib.book._source import Source
 
 pytestmark = pytest.mark.slow
@@ -101,14 +102,64 @@ def test_the_page_and_the_download_number_things_alike(html, chapter):
     assert equations == re.findall(r"\\tag\{([\d.]+)\}", text)
 
 
-def test_links_and_assets_are_local_and_exist(html):
-    for path in [*html.glob("book/*.html"), *html.glob("notebooks/*.html")]:
-        for tag in parse(path).select("[src], [href]"):
+def test_links_and_assets_are_local_relative_and_exist(html):
+    pages = {path: parse(path) for path in html.rglob("*.html") if "_static" not in path.parts}
+    ids = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
+    broken = []
+    for path, page in pages.items():
+        for tag in page.select("[src], [href]"):
             address = urlsplit(tag.get("src") or tag["href"])
+            target = (path.parent / address.path).resolve() if address.path else path
             if address.scheme:
-                assert tag.name == "a", (path.name, tag)
-            elif address.path:
-                assert (path.parent / address.path).exists(), (path.name, tag)
+                works = tag.name == "a"
+            else:
+                found = not address.fragment or unquote(address.fragment) in ids.get(target, ())
+                works = found and target.is_relative_to(html) and target.exists()
+            if not works:
+                broken.append((path.name, address.geturl()))
+    assert not broken
+
+
+def test_each_caption_links_to_a_page_that_says_how_the_figure_was_made(html):
+    gallery = {link["href"] for link in parse(html / "book/gallery.html").select(".gallery a")}
+    chapters = {chapter.page: parse(html / chapter.page) for chapter in CHAPTERS}
+    for name, figure in load(html, "figures.json", "figures").items():
+        address, page = f"../figures/{name}.html", parse(html / f"figures/{name}.html").article
+        assert address in gallery
+        assert chapters[figure["page"]].select(f"#{name} figcaption a[href='{address}']")
+        files = {link["href"] for link in page.select("a[download]")}
+        assert files == {f"{name}.{x}" for x in figure["files"]} | {f"../{figure['notebook']}"}
+        for words in ("seed = 2026", "Commit", f"numpy {np.__version__}"):
+            assert words in page.text
+        works = {_ledger.inventory()[item].source for item in figure["sources"]}
+        cited = pybtex.database.parse_string(page.select_one(".citation-entry").text, "bibtex")
+        assert set(cited.entries) == {f"evtlib-{name}", *works}
+        assert "url" not in cited.entries[f"evtlib-{name}"].fields
+
+
+def test_a_quick_build_says_so_wherever_a_result_stands(html):
+    for page in ("index.html", "book/ledger.html", "figures/danish-layer-price.html"):
+        assert "not the book's" in parse(html / page).text.replace("’", "'")
+    figure = load(html, "figures.json", "figures")["danish-layer-price"]
+    assert "replicates = 40" in figure["bibtex"]
+
+
+@each_chapter
+def test_a_chapter_offers_its_notebook_and_a_valid_command(html, chapter):
+    page = parse(html / chapter.page).article
+    assert page.select_one("a[download]")["href"] == f"../_sources/notebooks/{chapter.path.name}"
+    _, _, *arguments = page.select_one(f"#rerun-{chapter.number} pre").text.split()
+    options = _cli._parser().parse_args(arguments)
+    assert options.chapter == chapter.name
+    assert [chapter.parse(*each) for each in options.parameter] == [1]
+
+
+@each_chapter
+def test_sections_are_numbered_on_the_page_as_the_index_numbers_them(html, chapter):
+    page = parse(html / chapter.page)
+    for label, target in _labels.targets(chapter):
+        if target.kind == "section":
+            assert page.find(id=label).parent.h2.text.startswith(f"{target.number}. ")
 
 
 def test_the_api_reference_has_every_public_name(html):

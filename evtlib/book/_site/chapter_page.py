@@ -23,6 +23,8 @@ def chapter_page(run: Run, pages: Pages) -> NotebookNode:
             cell.source = pages.adapt(labelled)
         elif cell.cell_type == "code":
             cells += map(v4.new_markdown_cell, _lift(run, position, cell, pages))
+            if pages.for_print and "hide-input" in cell.metadata.get("tags", []):
+                cell.metadata["tags"] = ["remove-input"]  # paper cannot fold
     title, _, rest = cells[0].source.partition("\n")
     cells[0].source = f"{title}\n\n{pages.render('chapter_head', run=run)}\n{rest}"
     notebook.cells = [*cells, v4.new_markdown_cell(pages.render("chapter_foot", run=run))]

@@ -2,14 +2,19 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from docutils import nodes
+from pybtex.plugin import register_plugin as register_style
+from pybtex.style.formatting.plain import Style
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from evtlib.book import _citations
 
 _CONSTRUCTED = {"Chains", "Chapter", "Design", "Gamma", "MonteCarlo", "Optimiser", "Sample"}
 
@@ -20,6 +25,16 @@ class _Citations(AuthorYearReferenceStyle):
         default_factory=lambda: BracketStyle("(", ")", "; ")
     )
     bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
+
+
+class _References(Style):  # type: ignore[misc]
+    """Surnames first and in order. The stock sorting puts "{Ben Ali}" and accents after Z."""
+
+    default_name_style = "lastfirst"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.sort = partial(sorted, key=_citations.order)
 
 
 def _number_like_the_files(app: Sphinx, env: BuildEnvironment) -> list[str]:
@@ -55,6 +70,7 @@ def _hide_constructors(
 def setup(app: Sphinx) -> dict[str, bool]:
     app.setup_extension("sphinx.ext.autodoc")
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _Citations)
+    register_style("pybtex.style.formatting", "by_surname", _References)
     app.connect("env-get-updated", _number_like_the_files, priority=900)
     app.connect("autodoc-process-signature", _hide_constructors)
     app.connect("html-page-context", _drop_thebe, priority=900)

@@ -1,11 +1,14 @@
 """The Sphinx extension that gives the PDF the site's parts and numbers, and tables that fit."""
 
 import re
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 
@@ -27,9 +30,26 @@ class _Layout(SphinxPostTransform):
             chapter = re.match(r"notebooks/(\d+)_", name)
             start = [rf"\bookpart{{{parts[name]}}}"] if name in parts else []
             start += [rf"\bookchapter{{{int(chapter[1])}}}" if chapter else r"\bookpage"]
+            if any(page.findall(nodes.citation)):  # LaTeX sets the bibliography last, by itself
+                for section in list(page.findall(nodes.section)):
+                    section.replace_self(section.children[1:])
             page.insert(0, _raw("\n".join(start)))
+        for terms in list(self.document.findall(nodes.definition_list)):
+            _run_in(terms)
         for table in self.document.findall(nodes.table):
             _fit(table)
+
+
+def _run_in(terms: nodes.definition_list) -> None:
+    """Begin each definition with its term, which would otherwise take a line of its own."""
+    blocks: list[nodes.Node] = []
+    for term, *_, definition in (item.children for item in terms.children):
+        first, *rest = definition.children
+        lead = nodes.paragraph("", "", nodes.strong("", f"{term.astext()}."), nodes.Text(" "))
+        inline = isinstance(first, nodes.paragraph)
+        lead += first.children if inline else []
+        blocks += [lead, *rest] if inline else [lead, first, *rest]
+    terms.replace_self(blocks)
 
 
 def _fit(table: nodes.table) -> None:
@@ -41,6 +61,13 @@ def _fit(table: nodes.table) -> None:
     table["classes"] = ["colwidths-given", *["longtable"] * (len(rows) > 5)]
 
 
+def _add_fonts(app: Sphinx, config: Config) -> None:
+    """Code is set in the typeface that comes with Matplotlib, which has the Greek letters."""
+    fonts = Path(matplotlib.get_data_path()).glob("fonts/ttf/DejaVuSansMono*.ttf")
+    config.latex_additional_files += map(str, fonts)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", _add_fonts)
     app.add_post_transform(_Layout)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import unicodedata
 from functools import partial
 from typing import Any
 
@@ -10,6 +9,7 @@ import jinja2
 
 from evtlib._errors import BuildError, InputError
 from evtlib.book import _records
+from evtlib.book._citations import letters
 from evtlib.book._ledger import VERDICTS, WORKS
 from evtlib.book._site import catalogue, print_markup
 from evtlib.book._site.edition import Edition
@@ -61,8 +61,8 @@ class Pages:
             rows = list(csv.DictReader(file))
         if not order:
             return rows
-        rows = sorted((row for row in rows if row[order]), key=lambda row: _letters(row[order]))
-        return [row | {"initial": _letters(row[order])[:1].upper()} for row in rows]
+        rows = sorted((row for row in rows if row[order]), key=lambda row: letters(row[order]))
+        return [row | {"initial": letters(row[order])[:1].upper()} for row in rows]
 
     def _sections(self, labels: str, titles: bool = False) -> str:
         """Links to the sections with these labels."""
@@ -71,10 +71,3 @@ class Pages:
             f"{{ref}}`{target.number}{f' {target.title}' * titles} <{label}>`"
             for label, target in targets.items()
         )
-
-
-def _letters(text: str) -> str:
-    """A key for alphabetical order, which ignores accents, case and punctuation."""
-    return "".join(
-        x for x in unicodedata.normalize("NFD", text.casefold()) if x.isalnum() or x == " "
-    )

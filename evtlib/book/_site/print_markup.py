@@ -16,7 +16,7 @@ def convert(text: str, plain: PlainMarkdown) -> str:
         if name == "prf:proof":
             return f"*Proof.* {body}" + ("\n\n" if body.endswith("$$") else " ") + r"$\square$"
         if name == "solution-start":
-            return f"*Solution to {plain.name(title)}.*"
+            return "```{raw} latex\n\\booksolution\n```"
         return "" if name == "solution-end" else match[0]
 
     def role(match: re.Match[str]) -> str:
