@@ -56,7 +56,6 @@ sphinx:
     bibtex_default_style: by_surname
     numfig_format:
       figure: Figure %s
-      section: Section %s
     latex_documents:
       - [index, book.tex, Extremes with Incomplete Data, The evtlib developers, manual]
     latex_additional_files: [book/preamble.tex]

@@ -155,11 +155,13 @@ def test_a_chapter_offers_its_notebook_and_a_valid_command(html, chapter):
 
 
 @each_chapter
-def test_sections_are_numbered_on_the_page_as_the_index_numbers_them(html, chapter):
+def test_links_give_sections_and_figures_the_numbers_that_they_have(html, chapter):
     page = parse(html / chapter.page)
     for label, target in _labels.targets(chapter):
         if target.kind == "section":
             assert page.find(id=label).parent.h2.text.startswith(f"{target.number}. ")
+        elif target.kind == "figure":
+            assert page.find(id=label).select_one(".caption-number").text.strip() == target.text
 
 
 def test_the_api_reference_has_every_public_name(html):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import jinja2
 from evtlib._errors import BuildError, InputError
 from evtlib.book import _records
 from evtlib.book._citations import letters
+from evtlib.book._labels import ROLE
 from evtlib.book._ledger import VERDICTS, WORKS
 from evtlib.book._site import catalogue, print_markup
 from evtlib.book._site.edition import Edition
@@ -52,7 +54,14 @@ class Pages:
     def adapt(self, myst: str) -> str:
         """MyST that holds for the chapters of this edition, and for its medium."""
         text = self.edition.plain.unlink(myst, self.edition.present)
+        text = ROLE.sub(self._numbered_link, text)
         return print_markup.convert(text, self.edition.plain) if self.for_print else text
+
+    def _numbered_link(self, role: re.Match[str]) -> str:
+        """Sphinx would load a whole chapter again to find the number of each ``numref``."""
+        plain, label = self.edition.plain, role["content"]
+        known = role["name"] == "numref" and plain.kind(label)
+        return f"{{ref}}`{plain.name(label)} <{label}>`" if known else role[0]
 
     def _table(self, name: str, order: str = "") -> list[dict[str, str]]:
         """The rows of a file in book/tables. In the order of a column, each has its initial."""

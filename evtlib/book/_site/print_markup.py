@@ -21,7 +21,7 @@ def convert(text: str, plain: PlainMarkdown) -> str:
 
     def role(match: re.Match[str]) -> str:
         title, label = title_and_target(match)
-        if match["name"] in {"prf:ref", "ref", "numref"} and plain.kind(label) in NUMBERED:
+        if match["name"] in {"prf:ref", "ref"} and plain.kind(label) in NUMBERED:
             return f"{{ref}}`{title or plain.name(label)} <{label}>`"
         return match[0]
 
