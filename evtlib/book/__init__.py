@@ -6,6 +6,7 @@ the ``evtlib`` command.
 
 from evtlib.book._chapter import Chapter
 from evtlib.book._comparison_plot import plot_comparison
+from evtlib.book._explorer import Explorer
 from evtlib.book._ledger import MonteCarlo, Optimiser
 
-__all__ = ["Chapter", "MonteCarlo", "Optimiser", "plot_comparison"]
+__all__ = ["Chapter", "Explorer", "MonteCarlo", "Optimiser", "plot_comparison"]

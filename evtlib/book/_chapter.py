@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from evtlib._errors import InputError
 from evtlib._home import HOME
 from evtlib.book import _figure_files, _ledger, _records, _verdict_text
+from evtlib.book._explorer import Explorer
 from evtlib.book._ledger import Entry, Rule
 from evtlib.book._source import Notebook
 from evtlib.plot import use_style
@@ -76,6 +77,7 @@ class Chapter:
         data: pd.DataFrame,
         sources: Sequence[str] | Mapping[str, str] = (),
         substituted: bool = False,
+        explorer: Explorer | None = None,
     ) -> None:
         """Show a figure with its number and caption, and register it.
 
@@ -94,6 +96,8 @@ class Chapter:
             if need be. Unless an item is also compared, its verdict is ``redrawn``.
         substituted : bool
             Whether other data stand in for the source's, which makes that the verdict.
+        explorer : Explorer, optional
+            Sliders that extend the figure. The site shows them under it.
         """
         if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)+", id):
             raise InputError(
@@ -101,6 +105,8 @@ class Chapter:
             )
         if not (caption and alt and isinstance(data, pd.DataFrame) and len(data)):
             raise InputError(f"The figure {id} needs a caption, alt text and a table of its data.")
+        if not isinstance(explorer, Explorer | None):
+            raise InputError(f"The explorer of {id} must be a book.Explorer, not {explorer!r}.")
         if (first := self._drawn.setdefault(figure, id)) != id:
             raise InputError(f"The figure given for {id} is stale: it is {first}. Draw a new one.")
         label = self._figures.setdefault(id, f"Figure {self._number}.{len(self._figures) + 1}")
@@ -122,6 +128,7 @@ class Chapter:
             "alt": alt,
             "sources": list(sources),
             "width": width,
+            "explorer": explorer._content if explorer else None,
             "files": files,
             "summary": _figure_files.summary(data),
         }

@@ -17,7 +17,16 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from evtlib.book import _citations
 
-_CONSTRUCTED = {"Chains", "Chapter", "Design", "Gamma", "MonteCarlo", "Optimiser", "Sample"}
+_CONSTRUCTED = {
+    "Chains",
+    "Chapter",
+    "Design",
+    "Explorer",
+    "Gamma",
+    "MonteCarlo",
+    "Optimiser",
+    "Sample",
+}
 
 
 @dataclass
