@@ -102,9 +102,10 @@ def tab(browser):
 @pytest.fixture(scope="session")
 def barriers():
     """The serious and critical findings of axe-core on the page in a tab."""
-    axe = Axe()
+    # Preloading fetches the style sheets, which a page opened from disk logs as an error.
+    axe, options = Axe(), {"resultTypes": ["violations"], "preload": False}
     return lambda page: [
         (found["id"], [node["html"][:200] for node in found["nodes"][:3]])
-        for found in axe.run(page).response["violations"]
+        for found in axe.run(page, options=options).response["violations"]
         if found["impact"] in {"serious", "critical"}
     ]
