@@ -49,8 +49,8 @@ sphinx:
     html_static_path: [book/static]
     html_context:
       default_mode: auto
-    html_css_files: [book.css, pages.css]
-    html_js_files: [[book.js, {defer: defer}]]
+    html_css_files: [book.css, pages.css, explorer.css]
+    html_js_files: [[book.js, {defer: defer}], [explorer.js, {defer: defer}]]
     copybutton_exclude: .linenos, .gp, .go
     bibtex_reference_style: author_year_round
     bibtex_default_style: by_surname

@@ -17,7 +17,7 @@ import evtlib as evt
 from evtlib import book
 from evtlib._home import HOME
 from evtlib.book import _explorer_panel, _records
-from evtlib.book._explorer_markup import markup
+from evtlib.book._site.explorer_markup import markup
 from evtlib.plot import _style
 
 AXES = {"xlabel": "x", "ylabel": "y", "xlim": (0, 10), "ylim": (0, 100)}

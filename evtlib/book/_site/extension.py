@@ -61,12 +61,6 @@ def _number_like_the_files(app: Sphinx, env: BuildEnvironment) -> list[str]:
     return []
 
 
-def _allow_parallel(app: Sphinx, _: object) -> None:
-    """These extensions act only after all pages are read, but do not say so."""
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
-        app.extensions[name].parallel_read_safe = True
-
-
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
     """The theme adds Thebe's scripts twice even when it is off, and every page then throws."""
     context["script_files"][:] = [
@@ -86,7 +80,8 @@ def _hide_constructors(
 def setup(app: Sphinx) -> dict[str, bool]:
     gc.set_threshold(100_000)  # the collector would keep walking the trees of every page
     app.setup_extension("sphinx.ext.autodoc")
-    app.connect("config-inited", _allow_parallel)
+    # Pages may be written side by side, but sphinx-proof cannot read them so.
+    app.is_parallel_allowed = lambda typ: typ == "write"  # type: ignore[method-assign]
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _Citations)
     register_style("pybtex.style.formatting", "by_surname", _References)
     app.connect("env-get-updated", _number_like_the_files, priority=900)

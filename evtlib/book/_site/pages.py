@@ -15,6 +15,7 @@ from evtlib.book._labels import ROLE
 from evtlib.book._ledger import VERDICTS, WORKS
 from evtlib.book._site import catalogue, print_markup
 from evtlib.book._site.edition import Edition
+from evtlib.book._site.explorer_markup import markup
 from evtlib.book._verdict_text import HEAD
 
 
@@ -39,6 +40,7 @@ class Pages:
             "print": for_print,
             "bibtex": partial(catalogue.bibtex, edition),
             "download": catalogue.download,
+            "explorer": markup,
             "table": self._table,
             "HEAD": HEAD,
             "VERDICTS": VERDICTS,
