@@ -69,7 +69,7 @@ sphinx:
       babel: \usepackage[english]{babel}
       fncychap: ""
       fvset: \fvset{fontsize=\footnotesize}
-      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\markboth{}{}
       makeindex: ""
       printindex: ""
       figure_align: htbp

@@ -11,6 +11,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+_LINE = 104  # letters across a table
+
 
 def _raw(latex: str) -> nodes.raw:
     return nodes.raw("", latex, format="latex")
@@ -55,9 +57,15 @@ def _run_in(terms: nodes.definition_list) -> None:
 def _fit(table: nodes.table) -> None:
     """Share the width among the columns by their content, and let a long table cross pages."""
     rows = [[len(cell.astext()) for cell in row] for row in table.findall(nodes.row)]
-    widths = [min(max(column), 45) + 4 for column in zip(*rows, strict=True)]
+    needed = [max(column) + 5 for column in zip(*rows, strict=True)]
+    # Only the widest columns give way, so that numbers and short headings never break.
+    most = max(n for n in range(_LINE + 1) if sum(min(x, n) for x in needed) <= _LINE)
+    widths = [min(x, most) for x in needed]
     for column, width in zip(table.findall(nodes.colspec), widths, strict=True):
         column["colwidth"] = width
+    for cell in table.findall(nodes.entry):
+        if not cell.astext():  # an empty cell would double the height of its row
+            cell[:] = [nodes.paragraph("", "\N{NO-BREAK SPACE}")]
     table["classes"] = ["colwidths-given", *["longtable"] * (len(rows) > 5)]
 
 
