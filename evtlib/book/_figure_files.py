@@ -23,9 +23,12 @@ def render(figure: Figure, suffix: str) -> bytes:
 
 def save(stem: Path, figure: Figure, png: bytes, data: pd.DataFrame) -> dict[str, str]:
     """Write the figure in every format, and its data. Return each file's digest by its name."""
-    figure.set_layout_engine("none")  # keep the layout that the PNG has
+    # Keep the layout that the PNG has. With the engine "none", each format would be drawn twice.
+    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
+        vectors = {suffix: render(figure, suffix) for suffix in ("svg", "pdf")}
     table = data.to_csv(index=any(data.index.names), float_format="%.10g", lineterminator="\n")
-    contents = {"png": png, "csv": table.encode()} | {x: render(figure, x) for x in ("svg", "pdf")}
+    contents = {"png": png, "csv": table.encode()} | vectors
     for suffix, content in contents.items():
         stem.with_suffix(f".{suffix}").write_bytes(content)
     return {f"{stem.name}.{suffix}": digest(content) for suffix, content in contents.items()}
