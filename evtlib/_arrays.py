@@ -15,7 +15,7 @@ Values: TypeAlias = Any
 Law: TypeAlias = Any
 """A frozen continuous SciPy distribution."""
 
-_PIECE = 8192
+_PIECE = 25_000
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -55,12 +55,12 @@ def in_pieces(sums: Callable[..., Any], *arrays: Floats) -> Floats:
 
 def prepend(first: float, array: NDArray[Any]) -> NDArray[Any]:
     """``array`` with one more element at the start of each row."""
-    return np.insert(array, 0, first, axis=-1)
+    return np.concatenate([np.full((*array.shape[:-1], 1), first, array.dtype), array], axis=-1)
 
 
 def append(array: NDArray[Any], last: float) -> NDArray[Any]:
     """``array`` with one more element at the end of each row."""
-    return np.insert(array, array.shape[-1], last, axis=-1)
+    return np.concatenate([array, np.full((*array.shape[:-1], 1), last, array.dtype)], axis=-1)
 
 
 def from_the_right(array: Floats) -> Floats:

@@ -134,6 +134,8 @@ class IndexPath:
     _takes_logs: bool = field(kw_only=True)
     # Each cause for doubt in one sample's estimates, with the k at which it holds.
     _doubts: Mapping[str, Flags] = field(default_factory=dict, kw_only=True)
+    # For a weighted path of a truncated sample, its index over that of its limits, at each k.
+    _index_ratio: Floats = field(default_factory=partial(np.zeros, ()), kw_only=True)
 
     def at(self, k: ArrayLike) -> Estimate:
         """The estimate at ``k``.

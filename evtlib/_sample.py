@@ -140,13 +140,15 @@ class Sample:
                     "A sample can be censored or truncated, but no estimator here takes both. "
                     "Give the flags or truncated_at."
                 )
-            order = np.lexsort((limits, values))
-            values, limits = (np.take_along_axis(each, order, -1) for each in (values, limits))
+            values, limits = _sort_pairs(values, limits)
             limits.flags.writeable = False
         elif flags is not None:
             values, seen = _sort_together(values, flags)
         else:
             values = np.sort(values)
+        self._hold(values, seen, limits, min_at_risk)
+
+    def _hold(self, values: Floats, seen: Flags, limits: Floats | None, min_at_risk: int) -> None:
         values.flags.writeable = seen.flags.writeable = False
         fields = {"values": values, "observed": seen, "truncated_at": limits}
         for field, content in (fields | {"min_at_risk": min_at_risk}).items():
@@ -158,6 +160,14 @@ class Sample:
         if truncated_at is None:
             return make(values, observed=observed)
         return make(values, truncated_at=truncated_at, min_at_risk=self.min_at_risk)
+
+    def _largest(self, count: int) -> "Sample":
+        """As much as decides an index from so many of the largest values: all, if truncated."""
+        if self.truncated_at is not None:
+            return self
+        top = object.__new__(Sample)
+        top._hold(self.values[..., -count:], self.observed[..., -count:], None, self.min_at_risk)
+        return top
 
     @cached_property
     def _limits_below(self) -> Counts:
@@ -233,6 +243,17 @@ def complete(sample: Sample, task: str) -> Sample:
             + _WHAT_TAKES[sample.scheme]
         )
     return sample
+
+
+def _sort_pairs(values: Floats, limits: Floats) -> tuple[Floats, Floats]:
+    """Sorted values and their limits, which ascend among ties."""
+    # Complex numbers sort by their real parts, then by their imaginary ones. With only the ties
+    # left to settle, that takes a fraction of the time of lexsort.
+    pairs = np.empty(values.shape, dtype=complex)
+    pairs.real, pairs.imag = values, limits
+    pairs = np.take_along_axis(pairs, values.argsort(), -1)
+    pairs.sort(kind="stable")
+    return pairs.real.copy(), pairs.imag.copy()
 
 
 def _sort_together(values: Floats, censored: Flags) -> tuple[Floats, Flags]:

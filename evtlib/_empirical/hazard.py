@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from evtlib import _checks
 from evtlib._arrays import Floats, Values, plain, prepend, quiet, step_function
 from evtlib._display import number, summary
-from evtlib._empirical.risk_sets import at_risk_by_value, life_table
+from evtlib._empirical.risk_sets import at_risk_by_value, by_value, life_table
 from evtlib._results import Interval, normal_score
 from evtlib._sample import Sample, SampleLike, refuse
 
@@ -55,7 +55,8 @@ class CumulativeHazard:
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each distinct value."""
-        return life_table(self.sample, cumulative_hazard=self._hazard, se=self._se)
+        hazard, se = by_value(self.sample, self._hazard, self._se)
+        return life_table(self.sample, cumulative_hazard=hazard, se=se)
 
     def __repr__(self) -> str:
         rows = {"data": repr(self.sample), "ends at": number(self._hazard[..., -1])}

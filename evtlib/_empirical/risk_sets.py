@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import Counts, Flags, Floats, append, prepend
 from evtlib._sample import Sample, single
 
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ def at_risk_by_rank(sample: Sample) -> Floats:
     """
     if sample.scheme == "truncated":
         return at_risk_downwards(sample)
-    return np.arange(sample.n, 0, -1, dtype=float)
+    return np.arange(float(sample.n), 0, -1)
 
 
 def at_risk_by_value(sample: Sample) -> Floats:
     """For each sorted value, the size of the risk set before any value tied with it has left."""
     if sample.scheme == "truncated":
         return at_end_of_tie(sample, at_risk_by_rank(sample))
-    first_of_tie = np.diff(sample.values, prepend=-np.inf) > 0
+    first_of_tie = prepend(True, last_of_tie(sample)[..., :-1])
     return np.minimum.accumulate(np.where(first_of_tie, at_risk_by_rank(sample), np.inf), axis=-1)
 
 
@@ -49,19 +49,27 @@ def at_end_of_tie(sample: Sample, by_rank: Floats) -> Floats:
 
 def last_of_tie(sample: Sample) -> Flags:
     """Marks the ranks at which a curve takes the value that it has at that point."""
-    return np.diff(sample.values, append=np.inf) > 0
+    return append(sample.values[..., 1:] > sample.values[..., :-1], True)
 
 
-def life_table(sample: Sample, **by_rank: Floats) -> "pd.DataFrame":
-    """A row for each distinct value, with its counts and the given curves."""
+def by_value(sample: Sample, *by_rank: Floats) -> list[Floats]:
+    """The heights of some curves at each distinct value of one sample."""
+    last = prepend(False, last_of_tie(single(sample, "A life table")))
+    return [curve[last] for curve in by_rank]
+
+
+def life_table(sample: Sample, **columns: Floats) -> "pd.DataFrame":
+    """A row for each distinct value, with its counts and these columns, which are not copied."""
     import pandas as pd
 
-    ends: Counts = np.flatnonzero(last_of_tie(single(sample, "A life table"))) + 1
-    events = np.diff(sample.observed.cumsum()[ends - 1], prepend=0)
+    last = last_of_tie(sample)
+    bounds = np.flatnonzero(prepend(True, last))  # how many lie below each distinct value, then n
+    events = np.diff(prepend(0, sample.observed.cumsum())[bounds])
+    upwards = sample.scheme != "truncated"
     counts = {
-        "value": sample.values[ends - 1],
-        "at_risk": at_risk_by_value(sample)[ends - 1].astype(int),
+        "value": sample.values[last],
+        "at_risk": sample.n - bounds[:-1] if upwards else at_risk_by_rank(sample)[last].astype(int),
         "events": events,
-        "censored": np.diff(ends, prepend=0) - events,
+        "censored": np.diff(bounds) - events,
     }
-    return pd.DataFrame(counts | {name: curve[ends] for name, curve in by_rank.items()})
+    return pd.DataFrame(counts | columns, copy=False)

@@ -23,7 +23,7 @@ from evtlib._arrays import (
     step_function,
 )
 from evtlib._display import number, summary
-from evtlib._empirical.risk_sets import at_risk_by_rank, last_of_tie, life_table
+from evtlib._empirical.risk_sets import at_risk_by_rank, by_value, last_of_tie, life_table
 from evtlib._errors import InputError, warn
 from evtlib._results import Estimate, Interval, normal_score, se_from_width
 from evtlib._sample import Sample
@@ -40,7 +40,7 @@ def reach(levels: Floats) -> Floats:
 @quiet
 def _log_log_limits(survival: Floats, log_variance: Floats, z: float) -> Interval:
     """Limits for a probability, symmetric on the scale of log(-log survival)."""
-    power = np.exp(z * np.sqrt(log_variance) / -np.log(survival))
+    power = np.exp(np.sqrt(log_variance) * -z / np.log(survival))
     return Interval(plain(survival**power), plain(survival ** (1 / power)))
 
 
@@ -70,7 +70,7 @@ class SurvivalCurve:
     @quiet
     def _greenwood_steps(self) -> Floats:
         at_risk = at_risk_by_rank(self.sample)
-        return np.where(self.sample.observed, 1 / (at_risk * (at_risk - 1)), 0.0)
+        return np.fmax(self.sample.observed / (at_risk * (at_risk - 1)), 0)  # takes 0/0 for 0
 
     @cached_property
     def _log_variance(self) -> Floats:
@@ -211,9 +211,9 @@ class SurvivalCurve:
     @quiet
     def to_frame(self) -> "pd.DataFrame":
         """The life table: a row for each distinct value, with 95% log-log limits."""
-        low, high = _log_log_limits(self._survival, self._log_variance, normal_score(0.95))
-        se = self._survival * np.sqrt(self._log_variance)
-        return life_table(self.sample, sf=self._survival, se=se, low=low, high=high)
+        sf, log_variance = by_value(self.sample, self._survival, self._log_variance)
+        low, high = _log_log_limits(sf, log_variance, normal_score(0.95))
+        return life_table(self.sample, sf=sf, se=np.sqrt(log_variance) * sf, low=low, high=high)
 
     def __repr__(self) -> str:
         median = self._first_below(self._survival, np.array(0.5))

@@ -15,8 +15,7 @@ from evtlib._likelihood.hall import fit_hall
 from evtlib._results import Estimate, IndexPath
 from evtlib._sample import Sample, Scheme
 from evtlib.index import gpd, hill, moment
-from evtlib.index._truncated import index_ratio
-from evtlib.index._upper_tail import upper_tail
+from evtlib.index._upper_tail import down_to
 
 Model: TypeAlias = Literal["pareto", "moment", "gpd", "hall"]
 
@@ -41,13 +40,13 @@ def _matrix(variance: Floats, covariance: Floats, second_variance: Floats) -> Fl
 
 
 def _pareto(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
-    path = hill(sample)
+    path = down_to(hill, sample, k)
     gamma = path._at(k)
     value, se = np.asarray(gamma.value), np.asarray(gamma.se)
     noise = np.stack([se, se / value], axis=-1)  # one source moves both gamma and log scale
     r, events = 0 * value, (value / se) ** 2
     if sample.scheme == "truncated":
-        r = pick(index_ratio(upper_tail(sample)), k - 1)
+        r = pick(path._index_ratio, k - 1)
         events = effective_events(k, r)
     # Under truncation the same large weights raise both the index and the tail probability.
     correlation = np.asarray(r / np.hypot(1, r))[..., None]
@@ -63,7 +62,7 @@ def _pareto(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
 
 
 def _moment(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
-    gamma, path = moment(sample).at(k), hill(sample)
+    gamma, path = down_to(moment, sample, k).at(k), down_to(hill, sample, k)
     share, adapted_hill = pick(path.uncensored_share, k - 1), pick(path.gamma, k - 1)
     recorded = share * gamma.value
     scale = threshold * adapted_hill * (1 - (recorded - share * adapted_hill))
@@ -93,7 +92,7 @@ def _gpd(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
 
 
 def _hall(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
-    hill(sample)._at(k)  # refuses a threshold that is not positive
+    down_to(hill, sample, k)._at(k)  # refuses a threshold that is not positive
     log_excesses = np.log(
         np.atleast_2d(sample.values[..., : -k.max() - 1 : -1] / threshold[..., None])
     )

@@ -145,7 +145,7 @@ class Evidence(NamedTuple):
 
 
 def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
-    return np.rint(top.uncensored_share * top.k), top.mean_log_excess * top.k
+    return np.rint(top.uncensored_share * top.count), top.mean_log_excess * top.count
 
 
 def evidence(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Evidence:
@@ -155,7 +155,7 @@ def evidence(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Ev
             f"The threshold at k = {where.k}, {where.threshold:g}, is not positive, and the "
             "likelihood takes logarithms. Use a smaller k."
         )
-    statistics = _statistics(upper_tail(where.above))
+    statistics = _statistics(upper_tail(where.above._largest(int(where.rank.max()) + 1)))
     events, exposure = (pick(each, where.rank - 1) * (where.k > 0) for each in statistics)
     return Evidence(where, events, exposure)
 

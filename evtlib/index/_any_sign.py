@@ -12,9 +12,9 @@ from evtlib.index._upper_tail import upper_tail
 
 def moment_variance(gamma: Floats) -> Floats:
     """k times the variance of the moment estimator."""
-    g = np.minimum(gamma, 0)
-    light = (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g**2) / ((1 - 3 * g) * (1 - 4 * g))
-    return np.asarray(light + np.maximum(gamma, 0) ** 2)
+    variance, g = 1 + gamma**2, gamma[light := gamma < 0]
+    variance[light] = (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g**2) / ((1 - 3 * g) * (1 - 4 * g))
+    return variance
 
 
 @quiet
@@ -33,8 +33,7 @@ def moment(sample: SampleLike) -> IndexPath:
     """
     top = upper_tail(sample)
     m1, spread = top.mean_log_excess, top.log_variance
-    m2 = m1**2 + spread
-    gamma = m1 + 1 - 0.5 * m2 / spread
+    gamma = m1 + 1 - 0.5 * (m1**2 + spread) / spread
     return top.path("Moment", gamma, moment_variance, needs="two distinct values among the top k")
 
 
@@ -58,8 +57,8 @@ def mixed_moment(sample: SampleLike) -> IndexPath:
     # k L_k and k (H_k - L_k) grow by steps that are never negative, so nothing cancels.
     larger, s = top.descending[..., :-1], top.spacings
     shortfall = top.running_mean((larger - top.threshold) * (1 / larger).cumsum(-1))
-    before = prepend(0, (top.k * shortfall)[..., :-1])
-    phi = top.running_mean(top.k * (s + np.expm1(-s)) - before * np.expm1(-s)) / shortfall**2
+    before = prepend(0, (top.count * shortfall)[..., :-1])
+    phi = top.running_mean(top.count * (s + np.expm1(-s)) - before * np.expm1(-s)) / shortfall**2
     gamma = (phi - 1) / (1 + 2 * np.minimum(phi - 1, 0))
     return top.path(
         "Mixed moment",

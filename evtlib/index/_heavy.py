@@ -68,7 +68,7 @@ def kernel(
     """
     weight = _KERNELS[_checks.choice(kernel, "kernel", _KERNELS)]
     top = upper_tail(sample)
-    k = top.k.astype(float)
+    k = top.count
 
     def weighted_sum(terms: Floats) -> Floats:
         # K is a polynomial, so each of its powers needs one cumulative sum.

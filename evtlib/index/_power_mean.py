@@ -28,9 +28,17 @@ def power_mean(top: UpperTail, power: Floats) -> Floats:
     total, weights = np.zeros_like(u), np.zeros_like(u)
     for j, angle in enumerate(angles):  # the barycentric formula, one node at a time
         node = centre + radius * np.cos(angle)
-        exponents = np.exp(node) * depth
-        sums = np.exp(np.logaddexp.accumulate(exponents[..., :-1], axis=-1) - exponents[..., 1:])
+        sums = _sums(np.exp(node) * depth)
         weight = (-1) ** j * np.sin(angle) / np.where(u == node, 1e-100, u - node)
         total += weight * sums
         weights += weight
     return total / weights / top.k
+
+
+def _sums(exponents: Floats) -> Floats:
+    """The sum of the first k exponentials, over the next one."""
+    if (exponents > 600).any():  # logarithms avoid the overflow, at five times the cost
+        logs = np.logaddexp.accumulate(exponents[..., :-1], axis=-1)
+        return np.asarray(np.exp(logs - exponents[..., 1:]))
+    terms = np.exp(exponents)
+    return np.asarray(terms[..., :-1].cumsum(-1) / terms[..., 1:])

@@ -83,7 +83,8 @@ def _second_order(top: UpperTail, rho: float | None) -> SecondOrder:
         return np.asarray(np.where(inside, terms * rank ** -power[..., None], 0).sum(-1) / last)
 
     weight = mean(1.0, rate)
-    d0, d1, d2 = (mean(top.k * top.spacings, j * rate) for j in range(3))
+    scaled = top.spacings * top.count
+    d0, d1, d2 = (mean(scaled, j * rate) for j in range(3))
     beta = (last / n) ** rate * (weight * d0 - d1) / (weight * d1 - d2)
     usable = np.isfinite(beta) & (n >= 4)
     rate, beta = np.where(usable, [rate, beta], np.nan)

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats, Values, plain, prepend, quiet
+from evtlib._arrays import Counts, Flags, Floats, Values, pick, plain, prepend, quiet
 from evtlib._errors import InputError
 from evtlib._results import IndexPath
 from evtlib._sample import Sample, SampleLike, as_sample, refuse
 from evtlib.index._heavy import hill
 from evtlib.index._reduced_bias import second_order
+from evtlib.index._upper_tail import down_to
 
 _FEWEST_OBSERVED = 10
 
@@ -81,7 +82,12 @@ def select_k(
     if method == "amse" and estimator is not hill:
         raise InputError("The amse rule is for Hill's estimator. For another, use method='auto'.")
     sample = refuse("truncated", sample, "The amse rule") if method == "amse" else as_sample(sample)
-    path = estimator(sample) if callable(estimator) else None
+    if method == "root" and estimator is hill and k_min is k_max is None and _root_will_do(sample):
+        return plain(_root(sample))
+    if method != "lepskii" and estimator is hill and k_max is not None:
+        path = down_to(hill, sample, _bound(k_max, "k_max", sample))
+    else:
+        path = estimator(sample) if callable(estimator) else None
     if not isinstance(path, IndexPath):
         raise InputError("estimator must be a function that returns a path, like evt.index.moment.")
     allowed = _allowed(path, sample, k_min, k_max)
@@ -100,6 +106,23 @@ def select_k(
     return plain(path.k[(cost <= cost.min(-1, keepdims=True) + 1e-11).argmax(-1)])
 
 
+def _root(sample: Sample) -> Counts:
+    return np.asarray(np.rint(2 * np.sqrt((sample.values > 0).sum(-1))), dtype=np.intp)
+
+
+def _root_will_do(sample: Sample) -> bool:
+    """Whether Hill's path allows that k in every replicate, as its top alone can show."""
+    if sample.scheme == "truncated" or (k := _root(sample)).min() < _FEWEST_OBSERVED:
+        return False
+    path = down_to(hill, sample, k)
+    observed = (k * pick(path.uncensored_share, k - 1)).round()
+    return bool(((pick(path.gamma, k - 1) > 0) & (observed >= _FEWEST_OBSERVED)).all())
+
+
+def _bound(k: int, name: str, sample: Sample) -> Counts:
+    return _checks.ranks(_checks.scalar(k, name), sample.n, name)
+
+
 def _usable(path: IndexPath, sample: Sample) -> Counts:
     return np.asarray(((sample.values > 0) | (not path._takes_logs)).sum(-1, keepdims=True))
 
@@ -107,10 +130,8 @@ def _usable(path: IndexPath, sample: Sample) -> Counts:
 def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | None) -> Flags:
     """Where the path is informative and within bounds. Default bounds yield to any given one."""
     k, n = path.k, _usable(path, sample)
-    low = 1 if k_min is None else _checks.ranks(_checks.scalar(k_min, "k_min"), sample.n, "k_min")
-    high = (
-        k[-1] if k_max is None else _checks.ranks(_checks.scalar(k_max, "k_max"), sample.n, "k_max")
-    )
+    low = 1 if k_min is None else _bound(k_min, "k_min", sample)
+    high = k[-1] if k_max is None else _bound(k_max, "k_max", sample)
     if low > high:
         raise InputError(f"k_min, {low}, is above k_max, {high}. Swap them.")
     allowed: Flags = np.isfinite(path.gamma) & (path.se != 0) & (k >= low) & (k <= high)
@@ -154,16 +175,13 @@ def _reiss_thomas(k: Counts, gamma: Floats, exponent: float) -> Floats:
     median. From one k to the next the median moves by at most one place, so that set gains or
     loses at most the newcomer and one median: its sums are cumulative too.
     """
-    import pandas as pd
-
-    defined = np.isfinite(gamma)
-    order = gamma.argsort(-1, kind="stable")
-    rank = np.where(defined, order.argsort(-1), np.nan)
-    windows = pd.DataFrame(np.atleast_2d(rank).T).expanding()
-    medians = windows.quantile(0.5, interpolation="lower").fillna(-1).to_numpy().T
-    now = medians.reshape(gamma.shape).astype(np.intp)
-    before = prepend(-1, now[..., :-1])
-    median = pd.DataFrame(np.atleast_2d(gamma).T).expanding().median().to_numpy().T
+    defined, order = np.isfinite(gamma), gamma.argsort(-1, kind="stable")
+    rank = np.empty(gamma.shape)
+    np.put_along_axis(rank, order, np.arange(k.size), -1)
+    rank[~defined] = np.nan
+    now, upper = _middle_ranks(rank)
+    before, ascending = prepend(-1, now[..., :-1]), np.take_along_axis(gamma, order, -1)
+    median = (np.take_along_axis(ascending, now, -1) + np.take_along_axis(ascending, upper, -1)) / 2
 
     def signed_sum(terms: Floats) -> Floats:
         """The terms above the median, less those at or below it."""
@@ -173,4 +191,19 @@ def _reiss_thomas(k: Counts, gamma: Floats, exponent: float) -> Floats:
 
     weight = defined * k**exponent * np.diff(k, prepend=0)  # a point of a grid stands for its gap
     deviations = signed_sum(weight * np.nan_to_num(gamma))
-    return np.asarray((deviations - median.reshape(gamma.shape) * signed_sum(weight)) / k)
+    return np.asarray((deviations - median * signed_sum(weight)) / k)
+
+
+def _middle_ranks(rank: Floats) -> tuple[Counts, Counts]:
+    """The lower and the upper median of the first k ranks, and -1 while all of those are NaN.
+
+    Of an even number, one is the last median of an odd number, and their mean gives the other.
+    """
+    import pandas as pd
+
+    running = pd.DataFrame(np.atleast_2d(rank).T).expanding().median()
+    mean = np.nan_to_num(running.to_numpy().T.reshape(rank.shape), nan=-1)
+    odd = (~np.isnan(rank)).cumsum(-1) & 1
+    one = np.take_along_axis(mean, np.maximum.accumulate(odd * np.arange(odd.shape[-1]), -1), -1)
+    gap = np.abs(mean - one)
+    return (mean - gap).astype(np.intp), (mean + gap).astype(np.intp)

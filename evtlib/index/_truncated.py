@@ -29,7 +29,7 @@ def index_ratio(top: UpperTail) -> Floats:
     reaching = sample.n - sample._limits_up_to[..., -2::-1]
     falling = reaching - (sample.truncated_at >= largest).sum(-1, keepdims=True)
     exposure = reaching * top.spacings.cumsum(-1) - np.take_along_axis(sums, reaching, -1)
-    exposure -= top.k * top.mean_log_excess
+    exposure -= top.count * top.mean_log_excess
     thinning = top.mean_log_excess * falling / np.maximum(exposure, 0)
     thinning = np.where(top.mean_log_excess == 0, 0, thinning)
     return np.where(thinning < 1, thinning / (1 - thinning), np.inf)
@@ -41,6 +41,7 @@ def _weighted_path(top: UpperTail, name: str, weights: Floats, lost: Counts | in
     k_variance = gamma**2 * (1 + r**2) / ((1 + r) * (1 - r) ** 3)
     cut, heavy = top.k > top.sample.n - np.asarray(lost)[..., None], r >= 1
     path = top.adapted_path(name, gamma, np.where(cut | heavy, np.nan, k_variance))
+    path = replace(path, _index_ratio=r)
     if (limits := top.sample.truncated_at) is None or limits.ndim > 1:
         return path
     unseen = top.k * (limits.max() / top.threshold) ** (-1 / gamma)

@@ -30,6 +30,11 @@ class UpperTail:
     def k(self) -> Counts:
         return np.arange(1, self.sample.n)
 
+    @cached_property
+    def count(self) -> Floats:
+        """k for arithmetic, which is several times slower on integers."""
+        return np.arange(1.0, self.sample.n)
+
     @property
     def descending(self) -> Floats:
         return self.sample.values[..., ::-1]
@@ -44,7 +49,7 @@ class UpperTail:
             return np.broadcast_to(1.0, self.threshold.shape)
         return self.running_mean(self.sample.observed[..., :0:-1].astype(float))
 
-    @cached_property
+    @property  # keeping a long array costs as much as computing this one again
     def spacings(self) -> Floats:
         """log(Y_k / Y_(k+1)), and NaN where the threshold is not positive."""
         ratios = self.descending[..., :-1] / self.threshold
@@ -54,7 +59,7 @@ class UpperTail:
 
     @cached_property
     def mean_log_excess(self) -> Floats:
-        return self.running_mean(self.k * self.spacings)
+        return self.running_mean(self.spacings * self.count)
 
     @cached_property
     def log_variance(self) -> Floats:
@@ -66,23 +71,26 @@ class UpperTail:
         return np.asarray((totals * self.spacings).cumsum(-1) / totals)
 
     def running_mean(self, terms: Floats) -> Floats:
-        """The mean of the first k terms."""
-        sums = terms.cumsum(-1)
-        sums /= self.k
+        """The mean of the first k terms, written over them."""
+        sums = terms.cumsum(-1, out=terms)
+        sums /= self.count
         return sums
 
     def covariance(self, mean_excess_a: Floats, mean_excess_b: Floats) -> Floats:
         """The covariance of the first k terms of two descending series, by Welford's update."""
-        updates = self.k / (self.k + 1) * mean_excess_a * mean_excess_b
-        return self.running_mean(prepend(0, updates[..., :-1])) + 0 * mean_excess_a
+        updates = 0 * mean_excess_a  # NaN where that is
+        k = self.count
+        updates[..., 1:] += k[:-1] / k[1:] * mean_excess_a[..., :-1] * mean_excess_b[..., :-1]
+        return self.running_mean(updates)
 
     def log_excess_moments(self) -> tuple[Floats, Floats, Floats]:
         """The means of the log-excesses, of their squares and of their cubes."""
         m1 = self.mean_log_excess
         m2 = m1**2 + self.log_variance
         # Lowering the threshold by one rank adds the spacing s to every log-excess.
-        s, (sum1, sum2) = self.spacings, (prepend(0, (self.k * m)[..., :-1]) for m in (m1, m2))
-        return m1, m2, self.running_mean(3 * s * sum2 + 3 * s**2 * sum1 + self.k * s**3)
+        k, s = self.count, self.spacings
+        sum1, sum2 = (prepend(0, (k * m)[..., :-1]) for m in (m1, m2))
+        return m1, m2, self.running_mean(s * (3 * sum2 + s * (3 * sum1 + s * k)))
 
     def path(
         self,
@@ -119,7 +127,7 @@ class UpperTail:
     ) -> IndexPath:
         """The path of an estimator that already allows for the scheme, at every k or on a grid."""
         grid = (..., slice(None) if k is None else k - 1)
-        se = np.sqrt(np.divide(k_variance, self.k[grid], out=k_variance), out=k_variance)
+        se = np.sqrt(np.divide(k_variance, self.count[grid], out=k_variance), out=k_variance)
         if (undefined := ~np.isfinite(gamma)).any():
             gamma[undefined] = se[undefined] = np.nan
         arrays = (self.k[grid], self.threshold[grid], gamma, se, self.uncensored_share[grid])
@@ -133,3 +141,10 @@ def upper_tail(sample: SampleLike) -> UpperTail:
     if sample.n < 2:
         raise InputError("The sample has 1 value. A tail needs a threshold and a value above it.")
     return UpperTail(sample)
+
+
+def down_to(estimator: Callable[[Sample], IndexPath], sample: Sample, k: Counts) -> IndexPath:
+    """A path as far as these k. The estimator must read no deeper than its threshold."""
+    path = estimator(sample._largest(int(k.max()) + 1))
+    refused = path.gamma.ndim == 1 and np.isnan(path.gamma[k - 1]).any()
+    return estimator(sample) if refused else path  # a refusal names the nearest k that would do

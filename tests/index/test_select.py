@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -90,3 +92,25 @@ def test_given_bounds_hold(danish, method):
 def test_refusals(sample, options, message):
     with pytest.raises(evt.InputError, match=message):
         evt.select_k(sample, **options)
+
+
+@pytest.mark.parametrize("change", ["none", "censored", "capped", "flagged cap", "negative"])
+def test_a_large_sample_gets_what_its_whole_path_gives(change):
+    rng = np.random.default_rng(0)
+    x = 1 + rng.pareto(2, 40_000) - 1.3 * (change == "negative")
+    seen = {"censored": rng.random(x.size) < 0.6, "flagged cap": x < 5}.get(change)
+    sample = evt.Sample(np.minimum(x, 5) if "cap" in change else x, observed=seen)
+    k = evt.select_k(sample)
+    assert k == evt.select_k(sample, k_max=(sample.values > 0).sum() // 2)
+    with warnings.catch_warnings(action="ignore", category=evt.TailWarning):
+        fitted, whole = evt.fit_tail(sample, k).gamma, evt.index.hill(sample).at(k)
+    assert (fitted.value, fitted.se) == (whole.value, whole.se)
+
+
+@pytest.mark.parametrize("share", [1, 0.6, 0.2])
+@pytest.mark.parametrize("options", [{}, {"method": "reiss-thomas", "k_max": 60}, {"k_max": 15}])
+def test_the_top_of_hills_path_chooses_as_the_whole_path_does(share, options):
+    design = evt.simulate.Design(evt.simulate.burr(0.5), uncensored_share=share)
+    batch, options = design.draw(300, replicates=30, rng=0), {"method": "root"} | options
+    whole = evt.select_k(batch, estimator=lambda sample: evt.index.hill(sample), **options)
+    np.testing.assert_array_equal(evt.select_k(batch, **options), whole)
