@@ -10,6 +10,8 @@ settles it. There is no starting value to go wrong, and the unit of the data dro
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,19 +19,30 @@ import numpy as np
 from evtlib._arrays import Counts, Flags, Floats, dot, in_pieces
 from evtlib._likelihood.surface import height, log_ratios
 
-_GROUPS, _NODES = 64, 96
-_CELLS = 1_000_000  # the most values that one step of the scan handles at once
+_GROUPS, _NODES = 64, 96  # half as many nodes change some fits that have two maxima
+_CELLS = 100_000  # the most values that one step of the scan handles at once
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Rows:
     """Descending values on [0, 1], how many each stands for, and how many of those are observed."""
 
     y: Floats
     weight: Floats
     observed: Floats
 
+    @cached_property
+    def size(self) -> Floats:
+        return np.asarray(self.weight.sum(-1))
+
+    @cached_property
+    def events(self) -> Floats:
+        return np.asarray(self.observed.sum(-1))
+
     def take(self, rows: Counts) -> "Rows":
-        return self if len(rows) == len(self.y) else Rows(*(array[rows] for array in self))
+        if len(rows) == len(self.y):
+            return self
+        return Rows(self.y[rows], self.weight[rows], self.observed[rows])
 
 
 class Point(NamedTuple):
@@ -50,13 +63,17 @@ def _theta(u: Floats) -> Floats:
 
 
 def gpd_profile(u: Floats, rows: Rows) -> Point:
-    theta, events = _theta(u), rows.observed.sum(-1)
+    theta, events = _theta(u), rows.events
 
-    def sums(y: Floats, *counts: Floats) -> list[Floats]:
+    def sums(y: Floats, *counts: Floats) -> list[list[Floats]]:
         z = theta[..., None] * y
-        return [dot(terms, count) for terms in (np.log1p(z), z / (1 + z)) for count in counts]
+        logs = np.log1p(z)
+        shares = np.divide(z, 1 + z, out=z)
+        return [[dot(terms, count) for count in counts] for terms in (logs, shares)]
 
-    logs, observed_logs, shares, observed_shares = in_pieces(sums, *rows)
+    # With nothing censored, the sums over all the values are also those over the observed ones.
+    counts = [rows.weight] if (events == rows.size).all() else [rows.weight, rows.observed]
+    (logs, observed_logs), (shares, observed_shares) = in_pieces(sums, rows.y, *counts)[:, [0, -1]]
     scale = logs / events / theta
     loglik = -events * (np.log(scale) + 1) - observed_logs
     score = (events * (1 - shares / logs) - observed_shares) / theta
@@ -64,7 +81,7 @@ def gpd_profile(u: Floats, rows: Rows) -> Point:
 
 
 def gev_profile(u: Floats, rows: Rows) -> Point:
-    theta, n = _theta(u), rows.weight.sum(-1)
+    theta, n = _theta(u), rows.size
     z = theta[..., None] * rows.y
     logs = np.log1p(z)
     v = logs / theta[..., None]
@@ -109,7 +126,7 @@ def _summary(rows: Rows) -> Rows:
     """Means of groups that grow geometrically from each end. A small sample is kept as it is."""
     if rows.y.shape[-1] <= _GROUPS:
         return rows
-    count, j = rows.weight.sum(-1, keepdims=True), np.arange(_GROUPS // 2 + 1)
+    count, j = rows.size[:, None], np.arange(_GROUPS // 2 + 1)
 
     def edges(half: Floats) -> Floats:
         return np.asarray(np.minimum(np.maximum(j, np.rint(half ** (j / j[-1])) * (j > 0)), half))
@@ -130,7 +147,7 @@ def _summary(rows: Rows) -> Rows:
 def _scan(profile: Profile, rows: Rows) -> tuple[Floats, Floats]:
     """Two values of u around the highest peak of the likelihood, and their scores."""
     smallest = np.where(rows.y > 0, rows.y, 1).min(-1)
-    first, last = -np.log(rows.weight.sum(-1)) - 10, np.minimum(10 - np.log(smallest), 300)
+    first, last = -np.log(rows.size) - 10, np.minimum(10 - np.log(smallest), 300)
     nodes = 3 * np.sinh(np.linspace(np.arcsinh(first / 3), np.arcsinh(last / 3), _NODES))
     parts = np.array_split(nodes, min(_NODES, 1 + _NODES * rows.y.size // _CELLS))
     loglik, score = np.concatenate([profile(part, rows)[:2] for part in parts], axis=1)

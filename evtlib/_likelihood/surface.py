@@ -4,7 +4,7 @@ Both laws are simple in the depth D = log(1 + gamma w) / gamma of a standardised
 has survival function exp(-D), and the GEV law has distribution function exp(-exp(-D)).
 """
 
-from math import factorial
+from math import perm
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -16,16 +16,23 @@ from evtlib._arrays import Floats, dot
 
 Family: TypeAlias = Literal["GEV", "GPD"]
 
+# The first terms of the power series of log(1 + z) / z, and of its two derivatives, in columns.
+_SERIES = np.array(
+    [[(-1) ** (i + j) * perm(i + j, j) / (i + j + 1) for j in range(3)] for i in range(5)]
+)
+
 
 def log_ratios(z: Floats, order: int = 0) -> list[Floats]:
-    """log(1 + z) / z and its derivatives up to an order, by series where they would cancel."""
+    """log(1 + z) / z and its derivatives up to order 2, by series where they would cancel."""
     results = [np.log1p(z) / z]
-    for j in range(1, order + 1):
-        results.append(((-1) ** (j - 1) * factorial(j - 1) / (1 + z) ** j - j * results[-1]) / z)
-    small = np.nonzero(np.abs(z) < 1e-3)
-    for j, result in enumerate(results):
-        series = [(-1) ** i * factorial(i) / factorial(i - j) / (i + 1) for i in range(j, j + 5)]
-        result[small] = polyval(z[small], series)
+    if order > 0:
+        slope = 1 / (1 + z)
+        results.append((slope - results[0]) / z)
+    if order > 1:
+        results.append((-2 * results[1] - slope**2) / z)
+    if (small := np.abs(z) < 1e-3).any():
+        for result, series in zip(results, polyval(z[small], _SERIES[:, : order + 1]), strict=True):
+            result[small] = series
     return results
 
 
