@@ -107,3 +107,10 @@ def study(estimators, **options):
 def test_refusals(call, message):
     with pytest.raises(evt.InputError, match=message):
         call()
+
+
+def test_a_large_batch_is_one_stream_of_uniforms():
+    law = evt.simulate.pareto(0.5)
+    batch = evt.simulate.Design(law, censoring=law).draw(1000, replicates=100, rng=0)
+    draws = (1 - np.random.default_rng(0).random((100, 2, 1000))) ** -0.5
+    np.testing.assert_allclose(batch.values, np.sort(draws.min(1)), rtol=1e-14)

@@ -9,6 +9,8 @@ from evtlib._arrays import Floats, Law, quiet
 from evtlib._errors import InputError
 from evtlib._sample import Sample
 
+_CELLS = 30_000  # SciPy takes half the time on pieces that fit the cache. No draw depends on this.
+
 
 def censoring_index(gamma: float, uncensored_share: float) -> float:
     r"""The index that a censoring law needs, to leave this share of a heavy tail uncensored.
@@ -85,11 +87,13 @@ class Design:
             return make(values, truncated_at=tops, min_at_risk=self.min_at_risk)
         # Two uniforms for each value under every design. One seed then gives the same underlying
         # values whatever the censoring, and the same first replicates whatever their number.
-        uniform = 1 - stream.random((*rows, 2, n))
-        values, limits = self.law.isf(uniform[..., 0, :]), self._limits(uniform[..., 1, :])
-        if limits is None:
-            return make(values)
-        return make(np.minimum(values, limits), observed=values <= limits)
+        values, observed = np.empty(shape), np.empty(shape, dtype=bool)
+        pieces = min(shape[0], 1 + values.size // _CELLS) if rows else 1
+        for x, seen in zip(*(np.array_split(a, pieces) for a in (values, observed)), strict=True):
+            uniform = 1 - stream.random((*x.shape[:-1], 2, n))
+            x[:], limits = self.law.isf(uniform[..., 0, :]), self._limits(uniform[..., 1, :])
+            seen[:], x[:] = x <= limits, np.minimum(x, limits)
+        return make(values, observed=None if observed.all() else observed)
 
     def _seen_pairs(self, size: int, stream: np.random.Generator) -> Floats:
         """The first pairs of the stream whose value does not pass its limit."""
@@ -107,11 +111,11 @@ class Design:
             seen, drawn = seen + blocks[-1].shape[1], drawn + len(uniform)
         return np.hstack(blocks)[:, :size]
 
-    def _limits(self, uniform: Floats) -> Floats | None:
+    def _limits(self, uniform: Floats) -> Floats | float:
         if self.censoring is not None:
             return np.asarray(self.censoring.isf(uniform))
         if (share := self.uncensored_share) is None or share == 1:
-            return None
+            return np.inf
         return np.asarray(self.law.isf(uniform ** (share / (1 - share))))
 
     def __repr__(self) -> str:
