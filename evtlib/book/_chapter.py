@@ -46,6 +46,8 @@ class Chapter:
         self._entries: dict[str, Entry] = {}
         self._drawn: WeakKeyDictionary[Figure, str] = WeakKeyDictionary()
         use_style()
+        # Freeing one large array makes glibc keep its memory between batches, which is faster.
+        np.empty(4_000_000)
         shell, original = get_ipython(), Notebook(HOME / "notebooks" / f"{name}.ipynb")
         self._caveat = original.caveat(shell.user_ns) if shell and original.path.is_file() else ""
         if self._caveat:
