@@ -47,11 +47,16 @@ def quiet_product_limit(sample: Sample) -> SurvivalCurve:
     if sample.scheme == "truncated":
         steps = 1 / (at_risk * (at_risk - 1))
         return _downwards(sample, "Lynden-Bell", np.log1p(-1 / at_risk), steps)
+    survival = np.ones((*sample.values.shape[:-1], sample.n + 1))
+    after = survival[..., 1:]  # filled in place: on long arrays, allocating costs the most
     if sample.scheme == "complete":  # The product telescopes, and this form is exact.
-        survival = np.broadcast_to((at_risk - 1) / sample.n, sample.values.shape)
+        np.subtract(at_risk, 1, out=after)
+        after /= sample.n
     else:
-        survival = (1 - sample.observed / at_risk).cumprod(-1)
-    return SurvivalCurve(sample, prepend(1, survival))
+        np.divide(sample.observed, at_risk, out=after)
+        np.subtract(1, after, out=after)
+        survival.cumprod(-1, out=survival)
+    return SurvivalCurve(sample, survival)
 
 
 def product_limit(sample: SampleLike) -> SurvivalCurve:

@@ -69,13 +69,15 @@ class SurvivalCurve:
     @cached_property
     @quiet
     def _greenwood_steps(self) -> Floats:
-        at_risk = at_risk_by_rank(self.sample)
-        return np.fmax(self.sample.observed / (at_risk * (at_risk - 1)), 0)  # takes 0/0 for 0
+        steps = at_risk_by_rank(self.sample)
+        steps *= steps - 1
+        return np.where(self.sample.observed, np.reciprocal(steps, out=steps), 0.0)
 
     @cached_property
     def _log_variance(self) -> Floats:
         """Greenwood's variance of the logarithm of the curve, by rank."""
-        return prepend(0, self._greenwood_steps.cumsum(-1))
+        sums = prepend(0, self._greenwood_steps)
+        return sums.cumsum(-1, out=sums)
 
     @quiet
     def _loadings(self, slopes: Floats) -> Floats:
