@@ -29,6 +29,7 @@ from evtlib._fit import (
     fit_pareto,
     fit_tail,
 )
+from evtlib._reading import Reading, read_sample
 from evtlib._results import Estimate, IndexPath, Interval
 from evtlib._sample import Sample
 from evtlib._series import BlockMaxima, Excesses, block_maxima, excesses, extremal_index
@@ -48,6 +49,7 @@ __all__ = [
     "InputError",
     "Interval",
     "ParametricFit",
+    "Reading",
     "Sample",
     "SurvivalCurve",
     "TailFit",
@@ -69,6 +71,7 @@ __all__ = [
     "nelson_aalen",
     "plot",
     "product_limit",
+    "read_sample",
     "regression",
     "risk",
     "select_k",

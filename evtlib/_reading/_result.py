@@ -1,0 +1,40 @@
+"""What the reader returns."""
+
+from dataclasses import dataclass
+
+from evtlib._display import summary
+from evtlib._sample import Sample
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reading:
+    """A sample read from a file, with an account of how it was read.
+
+    Attributes
+    ----------
+    sample : Sample
+        The values, with their flags or limits.
+    columns : dict
+        For each role that was read (``"value"``, ``"observed"``, ``"censored"`` or
+        ``"truncated_at"``), the name of its column as the file has it.
+    rows : int
+        The data rows found. Titles, headers, empty rows, totals and footnotes do not count.
+    dropped : int
+        How many of those rows ``drop_invalid`` left out of the sample.
+    notes : tuple of str
+        Everything that was assumed or left out, in plain sentences. They quote the file, so
+        escape them before putting them in a page.
+    """
+
+    sample: Sample
+    columns: dict[str, str]
+    rows: int
+    dropped: int
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        facts = {role: repr(name) for role, name in self.columns.items()}
+        facts["rows"] = f"{self.rows:,}" + f", of which {self.dropped:,} dropped" * (
+            self.dropped > 0
+        )
+        return "\n".join([summary(repr(self.sample), facts), *self.notes])
