@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from evtlib._errors import InputError
+from evtlib._reading._request import request
 from evtlib._reading._result import Reading
-from evtlib._sample import Sample
 
 __all__ = ["Reading", "read_sample"]
 
@@ -25,45 +25,67 @@ def read_sample(
     header_row: int | None = None,
     drop_invalid: bool = False,
 ) -> Reading:
-    """Read a sample from a clean CSV, xlsx or Parquet file."""
-    import pandas as pd
+    """Read a sample from a CSV, TSV, plain text, xlsx or Parquet file.
 
-    file = Path(path)
-    header = 0 if header_row is None else header_row - 1 if header_row else None
-    try:
-        if file.suffix == ".xlsx":
-            table = pd.read_excel(file, sheet_name=sheet or 0, header=header)
-        elif file.suffix == ".parquet":
-            table = pd.read_parquet(file)
-        else:
-            table = pd.read_csv(
-                file,
-                sep=delimiter or ",",
-                decimal=decimal or ".",
-                encoding=encoding,
-                header=header,
-                float_precision="round_trip",
-            )
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {file.name}: {error}") from None
-    table.columns = pd.Index([str(c + 1 if header is None else c) for c in table.columns])
-    if value is None and table.shape[1] == 1:
-        value = table.columns[0]
-    roles = {"observed": observed, "censored": censored, "truncated_at": truncated_at}
-    columns = {"value": str(value)} | {r: str(c) for r, c in roles.items() if c is not None}
-    for name in columns.values():
-        if name not in table:
-            raise InputError(f"No column is named {name!r}. The columns: {list(table.columns)}.")
-    rows = len(table)
-    if drop_invalid:
-        table = table.dropna(subset=list(columns.values()))
-    data = {role: table[name] for role, name in columns.items()}
-    for role in data.keys() & {"observed", "censored"} if flag is not None else ():
-        data[role] = data[role].astype(str) == str(flag)
-    sample = Sample(
-        data["value"],
-        observed=data.get("observed"),
-        censored=data.get("censored"),
-        truncated_at=data.get("truncated_at"),
+    The format, the encoding, the delimiter, the header and the decimal mark are found from the
+    content, and every assumption is noted. A file that can be read in two ways is refused, with
+    the option that settles it. :doc:`files` lists the forms and the limits.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. It is only read.
+    value : str, optional
+        The column of values, which need not be named if it is the only one. A name is matched
+        exactly, or else without case, spaces and accents, or else as a position from 1. A value
+        written like ``12+`` is censored.
+    observed, censored, truncated_at : str, optional
+        The column of flags or of limits, as in :class:`Sample`.
+    flag : str, optional
+        The code that means yes in the column of flags, for codes like 1/2 or open/closed.
+    sheet : str, optional
+        The sheet of a workbook, by name or by position from 1.
+    decimal : str, optional
+        The decimal mark, ``"."`` or ``","``.
+    delimiter : str, optional
+        The sign between the cells of a text file, or ``"tab"`` or ``"space"``.
+    encoding : str, optional
+        The encoding of a text file.
+    header_row : int, optional
+        The row of the header, counted from 1, or 0 if there is none.
+    drop_invalid : bool
+        Leave out and count the rows with a missing or unreadable cell, instead of refusing them.
+
+    Raises
+    ------
+    InputError
+        With the row, the column and a remedy.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "trial.csv")
+    ...     _ = file.write_text("Patient;Weeks\\nA;6,5\\nB;9+\\nC;13\\n")
+    ...     reading = evt.read_sample(file, "weeks")
+    >>> reading.sample
+    Sample of 3 values, 1 right-censored
+    """
+    from evtlib._reading._assemble import read  # Arrow is loaded only when a file is read
+
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"path must be the name of a file, not a {type(path).__name__}. For data that are "
+            "already loaded, use Sample(values)."
+        )
+    asked = request(
+        {"value": value, "observed": observed, "censored": censored, "truncated_at": truncated_at},
+        flag=flag,
+        sheet=sheet,
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+        header_row=header_row,
     )
-    return Reading(sample, columns, rows, rows - len(table), (f"Read as {file.suffix}.",))
+    return read(Path(os.path.expanduser(path)), asked, drop_invalid)  # noqa: PTH111 (never raises)

@@ -1,0 +1,102 @@
+"""A column that says yes or no."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from evtlib._arrays import Flags
+from evtlib._errors import InputError
+from evtlib._reading._faults import Fault, in_cell
+from evtlib._reading._table import Table
+from evtlib._reading._words import MISSING, fold, listed, option, quoted
+
+_MEANINGS = dict.fromkeys(("1", "true", "t", "yes", "y", "oui", "o", "vrai", "v"), True) | (
+    dict.fromkeys(("0", "false", "f", "no", "n", "non", "faux"), False)
+)
+_MOST_CODES = 1000
+
+
+def _code(cell: object) -> str:
+    """One spelling for a code, or '' for a missing one: 1, 1.0 and 1,00 are the same."""
+    code = "" if cell is None else fold(str(cell))
+    if re.fullmatch(r"[-+']?\d+([.,]\d*)?(e[-+]?\d+)?", code, re.ASCII):
+        return f"{float(code.lstrip(chr(39)).replace(',', '.')) + 0.0:.15g}"
+    return "" if code in MISSING else code
+
+
+def parse(
+    table: Table, role: str, flag: str | None, data: Flags, notes: list[str]
+) -> tuple[Flags, Fault]:
+    """Which rows say yes, and which say neither yes nor no.
+
+    A stray code is a fault of its row. A common one is a fault of the column, since dropping its
+    rows would remove one kind of outcome and bias everything.
+    """
+    column = f"Column {quoted(table.name(role))}"
+    encoded = table.columns[role].dictionary_encode(null_encoding="encode").combine_chunks()
+    if len(encoded.dictionary) > _MOST_CODES + (~data).sum():
+        raise InputError(
+            f"{column} has {len(encoded.dictionary):,} different values, so it holds no flags. "
+            f"Name another with {option(role, ...)}."
+        )
+    cells, indices = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    codes = [_code(cell) for cell in cells]
+    counts: Counter[str] = Counter()
+    spelt: dict[str, str] = {}
+    tally = np.bincount(indices if data.all() else indices[data], minlength=len(codes))
+    for cell, code, count in zip(cells, codes, tally.tolist(), strict=True):
+        if count:
+            counts[code] += count
+            spelt.setdefault(code, cell if isinstance(cell, str) else code)
+    gaps = counts.pop("", 0)
+    found = listed((spelt[code] for code, _ in counts.most_common()), 8) or "nothing"
+    meanings = _MEANINGS if flag is None else _given(_code(flag), counts)
+    if flag is not None and _code(flag) not in counts:
+        raise InputError(
+            f"{column} never holds {quoted(flag)}, as given to {option('flag', ...)}. "
+            f"It holds {found}."
+        )
+    meaning = "observed" if role == "observed" else "censored"
+    sides = {meanings[code] for code in counts if code in meanings}
+    strays = sum(count for code, count in counts.items() if code not in meanings)
+    rare = max(1, 0.05 * counts.total())
+    known = np.array([code in meanings for code in codes])[indices]
+    if flag is None:
+        remedy = f"Name the code that means {meaning} with {option('flag', ...)}"
+        why = "is not a flag like 0/1, true/false or yes/no"
+    else:
+        remedy, why = "Recode the column to two codes", "is a third code"
+    fault = in_cell(table, role, ~known, lambda text: why if _code(text) else "is a missing value")
+    # Unless both answers are commoner than the strays, one of those may be the true 'no'.
+    least = min(sum(n for c, n in counts.items() if meanings.get(c) is s) for s in (True, False))
+    unsure = strays >= least if flag is not None else least == 0 and counts.total() < 20
+    if strays > rare or (strays and unsure):
+        odd = np.array([bool(code) and code not in meanings for code in codes])[indices] & data
+        if len(counts) > 2:
+            remedy = f"Recode the column to two codes, one of which means {meaning}"
+        raise InputError(f"{fault.describe(int(odd.argmax()))} It holds {found}. {remedy}.")
+    if gaps > rare and len(sides) == 1:
+        raise InputError(
+            f"{fault.describe(int((~known & data).argmax()))} The column holds only {found} and "
+            f"{gaps:,} gaps. If a gap means the opposite, write that in."
+        )
+    if strays and flag is None and len(counts) == 2 and len(sides) == 1:
+        fault = fault._replace(remedy=remedy)
+    said = {side: [spelt[c] for c in counts if meanings.get(c) is side] for side in (True, False)}
+    opposite = "censored" if role == "observed" else "observed"
+    parts = [
+        f"{listed(said[side])} means {word}"
+        for side, word in ((True, meaning), (False, opposite))
+        if said[side]
+    ]
+    notes.append(f"In column {quoted(table.name(role))}, {' and '.join(parts)}.")
+    return np.array([meanings.get(code, False) for code in codes])[indices], fault
+
+
+def _given(flag: str, counts: Counter[str]) -> dict[str, bool]:
+    """The flag means yes, and the commonest other code no."""
+    if flag in _MEANINGS and {_MEANINGS.get(code) for code in counts} >= {True, False}:
+        return {code: side == _MEANINGS[flag] for code, side in _MEANINGS.items()}
+    others = [code for code, _ in counts.most_common() if code != flag]
+    return {flag: True} | dict.fromkeys(others[:1], False)

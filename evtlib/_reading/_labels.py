@@ -1,0 +1,60 @@
+"""The words, in English and French, that mark a row as a summary of other rows."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from evtlib._arrays import Counts, Flags
+from evtlib._reading import _arrow
+from evtlib._reading._arrow import Cells
+
+_TOTAL = r"(grand|sub|sous|s/)?[- ]?(totals?|totaux)|sum|somme|cumul"
+_STATISTIC = (
+    r"average|avg|mean|moyenne|m[eé]diane?|min|minimum|max|maximum|count|nombre|stdev"
+    r"|std\.? ?dev|standard deviation|[eé]cart[- ]type"
+)
+_EDGE = r"[-*=_:.()# \xa0]*"
+# Certain words, which are all that the cell says. Others, like 'Total loss', may well be data.
+TOTAL = re.compile(rf"(?i){_EDGE}({_TOTAL})( g[eé]n[eé]rale?| global)?{_EDGE}")
+STATISTIC = re.compile(rf"(?i){_EDGE}({_STATISTIC}){_EDGE}")
+_ANY = rf"(?i)^{_EDGE}(({_TOTAL})([^\pL]|$)|({_STATISTIC}){_EDGE}$)|[^\pL](sub)?totals?{_EDGE}$"
+_HINT = f"(?i)tota|sum|somme|cumul|{_STATISTIC}"
+
+
+class Labels(NamedTuple):
+    """The labelled rows, their labels, and whether each label is the first cell of its row."""
+
+    rows: Counts
+    texts: Cells
+    leading: Flags
+
+
+def find(cells: dict[int, Cells], start: int) -> Labels:
+    """The labels in a block of rows, whose first has the index ``start``."""
+    found: list[Labels] = []
+    for position, column in sorted(cells.items()):
+        if not _arrow.is_text(column) or (data := _arrow.content(column)).max(initial=0) < ord("A"):
+            continue
+        whole = _arrow.strings(data, np.array([0, data.size]))
+        if not pc.match_substring_regex(whole, _HINT)[0].as_py():
+            continue
+        hits = _arrow.mask(pc.match_substring_regex(column, _ANY)).copy()
+        for earlier in found:
+            hits[earlier.rows - start] = False
+        rows = np.flatnonzero(hits)
+        leading = np.ones(rows.size, bool)
+        for left in (other for i, other in cells.items() if i < position):
+            leading &= ~_arrow.filled(left)[rows]
+        found.append(Labels(rows + start, column.take(rows), leading))
+    return joined(found)
+
+
+def joined(parts: list[Labels]) -> Labels:
+    """Several sets of labels as one, in the order of the rows."""
+    parts = [Labels(np.zeros(0, np.intp), pa.array([], pa.string()), np.zeros(0, bool)), *parts]
+    rows, texts, leading = zip(*parts, strict=True)
+    order = np.argsort(every := np.concatenate(rows), kind="stable")
+    return Labels(every[order], pa.concat_arrays(texts).take(order), np.concatenate(leading)[order])

@@ -1,0 +1,96 @@
+"""Rows under the header that are words, not data: units, repeated headers and footnotes."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from evtlib._arrays import Flags
+from evtlib._errors import InputError
+from evtlib._reading import _arrow, _words
+from evtlib._reading._grammar import CURRENCY, is_number, is_word
+from evtlib._reading._layout import Row
+from evtlib._reading._table import Table
+from evtlib._reading._words import fold, quoted
+
+_NOTE = re.compile(
+    r"(?i)(sources?|notes?|n\.?b\.?|remarques?|champ|lecture)\s*:|[*†#]+\s+[^\W\d]|©"
+    r"|(generated|exported|printed|extracted|généré|exporté|imprimé) (on|by|le|par)\b"
+    r"|\(\d+ (rows?|lignes?)\b"
+    r"|=(sum|subtotal|average)\((\d+,)?\$?(?P<column>[a-z]+)\$?\d+:\$?(?P=column)\$?\d"
+)
+_RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*")
+_UNIT = re.compile(r"(?i)[(\[]\D+[)\]]|(in |en )?([km]?¤|days|months|years|jours|mois|ann[eé]es)")
+
+
+def footnotes(table: Table, notes: list[str]) -> Flags:
+    """The rows at the end that speak about the table."""
+    value, count = table.layout.positions["value"], 0
+    foot = table.foot
+    # Under an empty row that follows the last number, a word or two is enough for a footnote.
+    last = max((j for j, row in enumerate(foot) if is_number(row.cell(value))), default=len(foot))
+    gaps = [j for j in range(last + 1, len(foot)) if foot[j].number > foot[j - 1].number + 1]
+    dense = (
+        not table.spans and last < len(foot) and foot[last].number - foot[0].number < 1.5 * last + 1
+    )
+    for j in reversed(range(1, len(foot))):
+        if not _is_footnote(foot[j], value, apart=dense and bool(gaps) and j >= gaps[0]):
+            break
+        count += 1
+    found = np.zeros(table.numbers.size, bool)
+    if count:
+        found[-count:] = True
+        notes.append(
+            f"Skipped {_words.rows(table.numbers[found])} under the table, starting with "
+            f"{quoted(next(filter(None, foot[-count].cells)))}."
+        )
+    return found
+
+
+def _is_footnote(row: Row, value: int, *, apart: bool) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    if all(map(_RULE.fullmatch, cells)):
+        return True
+    if is_number(row.cell(value)):  # as when 'Source: ACME, 2019' is cut at its comma
+        return bool(_NOTE.match(cells[0])) and ":" in cells[0] and cells[0] != row.cell(value)
+    if _NOTE.match(cells[0]) or _NOTE.match(row.cell(value)):
+        return True
+    if apart and is_word(cells[0]) and re.search(r"\w\W+[^\W\d]{2}|[^\W\d]{6}", cells[0]):
+        return row.cell(value) == cells[0] or not row.cell(value) or " " in cells[0]
+    words = re.findall(r"[^\W\d]{2,}", " ".join(cells))
+    return len(cells) == 1 and len(words) > 4
+
+
+def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
+    """Among the rows whose value is no number: repeats of the header, its units, and rules."""
+    found = np.zeros_like(unread)
+    header = table.layout.header
+    if not unread.any() or not _arrow.is_text(table.columns["value"]):
+        return found
+    cells = table.columns["value"].filter(pa.array(unread))
+    texts = cells[:10_000].unique().to_pylist()
+    rows = np.flatnonzero(unread)
+
+    def holding(wanted: list[str]) -> Flags:
+        flags = np.zeros_like(unread)
+        flags[rows] = _arrow.mask(pc.is_in(cells, pa.array(wanted, pa.string())))
+        return flags
+
+    if header:
+        own = fold(table.name("value"))
+        others = {fold(cell) for cell in header.cells if cell} - {own}
+        if (moved := holding([text for text in texts if fold(text) in others])).any():
+            raise InputError(
+                f"Row {table.numbers[moved.argmax()]} is a second header, with the columns in "
+                "another order. Put them in one order, or save each table in its own file."
+            )
+        if (found := holding([text for text in texts if fold(text) == own])).any():
+            notes.append(f"Skipped the header again in {_words.rows(table.numbers[found])}.")
+        if unread[0] and _UNIT.fullmatch(CURRENCY.sub("¤", unit := table.text("value", 0))):
+            found[0] = True
+            notes.append(f"Row {table.numbers[0]} gives the unit, {quoted(unit)}.")
+    if unread[0] and _RULE.fullmatch(table.text("value", 0)) and header:
+        found[0] = True
+        notes.append(f"Skipped the line under the header, in row {table.numbers[0]}.")
+    return found

@@ -1,0 +1,136 @@
+"""The columns that were asked for, gathered block by block from a file of any format."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from evtlib._arrays import Flags
+from evtlib._reading import _arrow, _files, _labels, _words
+from evtlib._reading._arrow import Cells
+from evtlib._reading._layout import Layout, Row
+
+FOOT = 40  # rows at the end that are kept whole, to tell footnotes from data
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows. A column that is absent from ``cells`` is empty in all of them.
+
+    ``stored`` marks the cells that a workbook holds as numbers, which no decimal mark concerns.
+    ``ragged`` marks the rows whose cells may have slipped into other columns, and ``short`` those
+    that end before the header does.
+    """
+
+    numbers: NDArray[Any]
+    cells: dict[int, Cells]
+    stored: dict[int, Flags] = field(default_factory=dict)
+    ragged: Flags | None = None
+    short: Flags | None = None
+
+
+def transposed(rows: Sequence[Sequence[str]]) -> dict[int, Cells]:
+    """The columns of rows of any lengths."""
+    if len(set(map(len, rows))) == 1:
+        return {i: pa.array(cells, pa.string()) for i, cells in enumerate(zip(*rows, strict=True))}
+    common = min(map(len, rows), default=0)
+    used = {i for row in rows for i in range(common, len(row)) if row[i]}
+    return {
+        i: pa.array([row[i] if i < len(row) else "" for row in rows], pa.string())
+        for i in [*range(common), *sorted(used)]
+    }
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under the header that hold something.
+
+    ``bare`` marks those that leave one of the layout's keys empty, and ``foot`` has the last few.
+    ``commas`` says that commas separate the cells, and ``spans`` that some rows take several lines.
+    """
+
+    layout: Layout
+    numbers: NDArray[np.int32]
+    columns: dict[str, Cells]
+    stored: dict[str, Flags]
+    ragged: Flags
+    short: Flags
+    bare: Flags
+    labels: _labels.Labels
+    foot: list[Row]
+    commas: bool = False
+    spans: bool = False
+
+    def name(self, role: str) -> str:
+        """The name of the column in a role."""
+        return self.layout.names[self.layout.positions[role]]
+
+    def text(self, role: str, index: int) -> str:
+        """One cell as the file has it."""
+        return _arrow.text_of(self.columns[role][int(index)])
+
+    def place(self, role: str, index: int) -> str:
+        """Where a cell is, to open a message."""
+        return f"Row {self.numbers[index]}, column {_words.quoted(self.name(role))}"
+
+
+def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Table:
+    """Keep only what is needed of each block. Without ``gaps``, an empty row is one of data."""
+    parts: dict[str, list[Any]] = defaultdict(list)
+    columns: dict[str, list[Cells]] = {role: [] for role in layout.positions}
+    stored: dict[str, list[Flags]] = {role: [] for role in layout.positions}
+    ends: deque[tuple[NDArray[Any], dict[int, Cells]]] = deque()
+    count = 0
+    for block in blocks:
+        size = len(block.numbers)
+        cells = {i: _arrow.trimmed(column) for i, column in block.cells.items()}
+        nothing = np.zeros(size, bool)
+        filled = {i: _arrow.filled(column) for i, column in cells.items()}
+        bare, used = nothing.copy(), nothing | (not gaps)
+        for flags in filled.values():
+            used |= flags
+        for i in set(layout.keys) - {layout.positions["value"]}:
+            bare |= ~filled.get(i, nothing)
+        if not used.any():
+            continue
+        keep = slice(None) if used.all() else used
+        if keep is used:
+            cells = {i: column.filter(pa.array(used)) for i, column in cells.items()}
+        numbers = block.numbers[keep].astype(np.int32)
+        parts["numbers"].append(numbers)
+        parts["ragged"].append((nothing if block.ragged is None else block.ragged)[keep])
+        parts["short"].append((nothing if block.short is None else block.short)[keep])
+        parts["bare"].append(bare[keep])
+        parts["labels"].append(_labels.find(cells, count))
+        for role, i in layout.positions.items():
+            columns[role].append(cells[i] if i in cells else pa.repeat("", len(numbers)))
+            stored[role].append(block.stored.get(i, nothing)[keep])
+        ends.append((numbers[-FOOT:], {i: column[-FOOT:] for i, column in cells.items()}))
+        while sum(len(end[0]) for end in ends) - len(ends[0][0]) >= FOOT:
+            ends.popleft()
+        _files.few_enough(count := count + len(numbers))
+    if not count:
+        raise _files.empty("The table")
+    return Table(
+        layout,
+        np.concatenate(parts["numbers"]),
+        {role: pa.chunked_array(chunks) for role, chunks in columns.items()},
+        {role: np.concatenate(flags) for role, flags in stored.items()},
+        np.concatenate(parts["ragged"]),
+        np.concatenate(parts["short"]),
+        np.concatenate(parts["bare"]),
+        _labels.joined(parts["labels"]),
+        [row for end in ends for row in _rows(*end)] if gaps else [],
+    )
+
+
+def _rows(numbers: NDArray[Any], cells: dict[int, Cells]) -> list[Row]:
+    texts = {i: column.to_pylist() for i, column in cells.items()}
+    return [
+        Row(int(number), [texts[i][j] if i in texts else "" for i in range(max(texts) + 1)])
+        for j, number in enumerate(numbers)
+    ]

@@ -1,0 +1,59 @@
+"""How the reader compares names, and how its messages spell cells, rows and options."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# What people and programs write where they have no value, after `fold`.
+MISSING = frozenset(
+    {"", '""', "-", "--", "–", "—", ".", "..", "...", "?", "\\n", "#n/a", "<na>", "inconnu"}
+    | {"manquant", "missing", "n.a.", "n.d.", "n/a", "n/d", "na", "nan", "nd", "null", "unknown"}
+)
+# Every kind of space, and the marks that take no room.
+BLANKS = " \t\n\r\v\f\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u2060\u3000\ufeff" + "".join(
+    map(chr, range(0x2000, 0x2010))
+)
+
+
+def fold(text: str) -> str:
+    """A name or a code without its case, spaces and accents."""
+    letters = unicodedata.normalize("NFKD", text.replace("’", "'").casefold())
+    return "".join(c for c in letters if c not in BLANKS and not unicodedata.combining(c))
+
+
+def quoted(text: str) -> str:
+    """Text from the file, on one short line."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[str], most: int = 30) -> str:
+    """Quoted names, cut short if they are many."""
+    names = list(items)
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def option(keyword: str, value: object = True) -> str:
+    """An option as the command spells it, then as Python does."""
+    flag = "--" + keyword.replace("_", "-")
+    if value is True:
+        return f"{flag} ({keyword}=True)"
+    if value is ...:
+        return f"{flag} ({keyword}=...)"
+    if not isinstance(value, str):
+        return f"{flag} {value} ({keyword}={value})"
+    typed = value if value.replace("-", "").isalnum() or value in {",", "."} else f'"{value}"'
+    return f'{flag} {typed} ({keyword}="{value}")'
+
+
+def rows(numbers: ArrayLike | Sequence[int], most: int = 10) -> str:
+    """For instance 'row 4', 'rows 1 to 3' or 'rows 4, 9 and 12'."""
+    array = np.asarray(numbers)
+    if array.size == 1:
+        return f"row {array[0]}"
+    if array.size > 2 and array[-1] - array[0] == array.size - 1:
+        return f"rows {array[0]} to {array[-1]}"
+    *first, last = [*map(str, array[:most]), *[f"{array.size - most:,} more"] * (array.size > most)]
+    return f"rows {', '.join(first)} and {last}"
