@@ -48,7 +48,18 @@ def trimmed(cells: Cells) -> Cells:
 
 def filled(cells: Cells) -> Flags:
     """Which cells hold something."""
-    return np.diff(offsets(cells)) > 0 if is_text(cells) else mask(cells.is_valid())
+    if not is_text(cells):
+        return mask(cells.is_valid())
+    ends = offsets(cells)
+    return ends[1:] > ends[:-1]
+
+
+def encoded(cells: Cells) -> tuple[list[object], NDArray[Any]]:
+    """A list with every different cell, and each cell's place in it."""
+    if is_text(cells) and content(cells).size == len(cells) and filled(cells).all():
+        return list(map(chr, range(128))), content(cells)  # one character each, like 0 and 1
+    coded = cells.dictionary_encode(null_encoding="encode")
+    return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
 
 def mask(flags: Cells) -> Flags:

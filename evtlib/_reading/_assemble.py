@@ -10,7 +10,7 @@ from evtlib._arrays import Flags, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _files, _flags, _margins, _numbers, _totals, _words
 from evtlib._reading._faults import Fault, in_cell, usable
-from evtlib._reading._grammar import diagnosis
+from evtlib._reading._grammar import CURRENCY, currency, diagnosis
 from evtlib._reading._request import Request
 from evtlib._reading._result import Reading
 from evtlib._reading._table import Table
@@ -112,18 +112,25 @@ def _ragged(table: Table) -> Fault:
             f"Row {table.numbers[i]} has {'fewer' if table.short[i] else 'more'} cells than "
             f"{other}, so column {quoted(table.name('value'))} cannot be told."
         ),
-        f"Put quotes around any cell that holds the delimiter, check {option('delimiter', ...)}",
+        "Give each row one cell for each column, with quotes around any that holds the delimiter",
     )
 
 
 def _remark(table: Table, values: Floats, keep: Flags, notes: list[str]) -> None:
     """Note what is legal in the rows that are kept, but may be a mistake."""
-    if (steps := np.flatnonzero(np.diff(table.numbers) > 1)).size:
+    if (steps := np.flatnonzero(table.gaps)).size:
         steps = steps[steps < keep.size - 1 - keep[::-1].argmax()]
-    if steps.size and not table.spans:
+    if steps.size:
         notes.append(
             f"Skipped empty rows inside the table, after {_words.rows(table.numbers[steps])}."
         )
+    for i in table.layout.keys:
+        cells = {row.cell(i) for row in table.layout.body + table.foot} - {""}
+        if all(map(CURRENCY.fullmatch, cells)) and len(set(map(currency, cells))) > 1:
+            notes.append(
+                f"Another column names several currencies: {_words.listed(sorted(cells), 5)}. "
+                "Nothing was converted, so check that the amounts are in one."
+            )
     if (short := table.short & keep).any():
         notes.append(
             f"There are fewer cells than columns in {_words.rows(table.numbers[short])}. "

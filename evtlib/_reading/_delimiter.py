@@ -175,6 +175,7 @@ def _one_or_two(
     if not pairs:
         return rival if header and len(request.names) > 1 else NONE
     several = len(request.names) > 1 or request.names.get("value", "1") != "1"
+    flags = all(cells[1] in ("0", "1") for cells in pairs)
     # Only numbers that were cut in two have unequal numbers of parts, or parts like 05 and €.
     cut = len({len(row.cells) for row in rows}) > 1 or any(
         re.match("0[0-9]", cells[1]) or not all(map(is_number, cells)) for cells in pairs
@@ -185,13 +186,13 @@ def _one_or_two(
         names = next((row.cells for row in split if row.number == header.number), [])
         if len(names) == 1 or (rival is _SPACE and (not several or cut) and len(request.names) < 2):
             return NONE
-        if rival is _SPACE or ", " not in header.cells[0] or len(request.names) > 1:
+        # A header like 'Amount, EUR' is one name, if the rows have no space after their comma.
+        if rival is _SPACE or flags or ", " not in header.cells[0] or len(request.names) > 1:
             return rival
     elif several:
         return rival
     if cut or (rival is _COMMA and request.decimal == ","):
         return NONE
-    flags = all(cells[1] in ("0", "1") for cells in pairs)
     counted = len(pairs) > 2 and [c[0] for c in pairs] == [str(i + 1) for i in range(len(pairs))]
     example = quoted(rival.sign.join(pairs[0]))
     two = option("delimiter", "," if rival is _COMMA else "space")

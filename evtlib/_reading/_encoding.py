@@ -26,7 +26,7 @@ def detect(file: Path, given: str | None) -> tuple[str, str]:
     if marked is None and max(even, odd) > max(len(start) / 4, 4 * min(even, odd)):
         marked = "UTF-16-LE" if odd > even else "UTF-16-BE"
     name = given or marked or "UTF-8"
-    if re.search("[\0-\x08\x0e-\x19]", start.decode(name, errors="ignore")):
+    if re.search("^\0|[\x01-\x08\x0e-\x19]|\0.\0.\0", start.decode(name, errors="ignore")):
         raise InputError(
             f"{quoted(file.name)} is not text in {name}, nor a format that can be read. "
             + (f"Correct {option('encoding', ...)}, or leave it out." if given else SAVE_AGAIN)
@@ -46,19 +46,17 @@ def detect(file: Path, given: str | None) -> tuple[str, str]:
 
 def _first_fault(file: Path, name: str) -> int | None:
     """The line on which decoding fails, if it does."""
-    decoder, done = codecs.getincrementaldecoder(name)(), 0
+    decoder = codecs.getincrementaldecoder(name)()
     with file.open("rb") as stream:
         try:
             while data := stream.read(1 << 20):
-                done += len(decoder.decode(data))
+                decoder.decode(data)
             decoder.decode(b"", final=True)
         except UnicodeError:
             pass
         else:
             return None
     line = 1
-    if not done and not data:
-        return line
     try:
         with file.open(encoding=name, errors="replace") as text:
             while (chunk := text.read(1 << 20)) and "\ufffd" not in chunk:

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evtlib._arrays import Flags
 from evtlib._errors import InputError
+from evtlib._reading import _arrow
 from evtlib._reading._faults import Fault, in_cell
 from evtlib._reading._table import Table
 from evtlib._reading._words import MISSING, fold, listed, option, quoted
@@ -25,6 +27,28 @@ def _code(cell: object) -> str:
     return "" if code in MISSING else code
 
 
+def _distinct(
+    table: Table, role: str, data: Flags
+) -> tuple[list[object], NDArray[np.uint16], list[int]]:
+    """The different cells among the data, which one each row has, and how many rows have each."""
+    places: dict[object, int] = {}
+    indices, tally = np.zeros(data.size, np.uint16), np.zeros(_MOST_CODES, np.intp)
+    for rows, chunk in _arrow.pieces(table.columns[role]):
+        cells, local = _arrow.encoded(chunk)
+        counts = np.bincount(local[data[rows]], minlength=len(cells))
+        used = np.flatnonzero(counts)[:_MOST_CODES]
+        where = np.zeros(len(cells), np.uint16)
+        where[used] = [places.setdefault(cells[i], len(places)) for i in used]
+        if len(places) >= _MOST_CODES:
+            raise InputError(
+                f"Column {quoted(table.name(role))} has too many different values to hold flags. "
+                f"Name another with {option(role, ...)}."
+            )
+        indices[rows] = where[local]
+        tally[where[used]] += counts[used]
+    return list(places) or [None], indices, tally[: len(places) or 1].tolist()
+
+
 def parse(
     table: Table, role: str, flag: str | None, data: Flags, notes: list[str]
 ) -> tuple[Flags, Fault]:
@@ -34,18 +58,11 @@ def parse(
     rows would remove one kind of outcome and bias everything.
     """
     column = f"Column {quoted(table.name(role))}"
-    encoded = table.columns[role].dictionary_encode(null_encoding="encode").combine_chunks()
-    if len(encoded.dictionary) > _MOST_CODES + (~data).sum():
-        raise InputError(
-            f"{column} has {len(encoded.dictionary):,} different values, so it holds no flags. "
-            f"Name another with {option(role, ...)}."
-        )
-    cells, indices = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    cells, indices, tally = _distinct(table, role, data)
     codes = [_code(cell) for cell in cells]
     counts: Counter[str] = Counter()
     spelt: dict[str, str] = {}
-    tally = np.bincount(indices if data.all() else indices[data], minlength=len(codes))
-    for cell, code, count in zip(cells, codes, tally.tolist(), strict=True):
+    for cell, code, count in zip(cells, codes, tally, strict=True):
         if count:
             counts[code] += count
             spelt.setdefault(code, cell if isinstance(cell, str) else code)

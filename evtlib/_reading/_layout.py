@@ -213,7 +213,8 @@ def choose(
             remedy = (
                 f"The columns are {listed(names.values())}."
                 if headed
-                else f"No header was found, so the columns are {listed(names.values())}."
+                else f"No header was found, so the columns are {listed(names.values())}. "
+                f"If there is one, give {option('header_row', ...)}."
             )
             raise InputError(
                 f"No column is named {quoted(name)}, as given to {option(role, ...)}. {remedy}"

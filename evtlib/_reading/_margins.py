@@ -15,12 +15,12 @@ from evtlib._reading._table import Table
 from evtlib._reading._words import fold, quoted
 
 _NOTE = re.compile(
-    r"(?i)(sources?|notes?|n\.?b\.?|remarques?|champ|lecture)\s*:|[*†#]+\s+[^\W\d]|©"
+    r"(?i)(sources?|notes?|n\.?b\.?|remarques?|champ|lecture)\s*:|([*†]+\s*|#+\s+|\(\w\)\s+)[^\W\d]|©"
     r"|(generated|exported|printed|extracted|généré|exporté|imprimé) (on|by|le|par)\b"
     r"|\(\d+ (rows?|lignes?)\b"
     r"|=(sum|subtotal|average)\((\d+,)?\$?(?P<column>[a-z]+)\$?\d+:\$?(?P=column)\$?\d"
 )
-_RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*")
+_RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*|```")
 _UNIT = re.compile(r"(?i)[(\[]\D+[)\]]|(in |en )?([km]?¤|days|months|years|jours|mois|ann[eé]es)")
 
 
@@ -66,6 +66,8 @@ def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
     """Among the rows whose value is no number: repeats of the header, its units, and rules."""
     found = np.zeros_like(unread)
     header = table.layout.header
+    if table.again.size:
+        notes.append(f"Skipped the header again in {_words.rows(table.again)}.")
     if not unread.any() or not _arrow.is_text(table.columns["value"]):
         return found
     cells = table.columns["value"].filter(pa.array(unread))

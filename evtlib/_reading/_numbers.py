@@ -1,7 +1,9 @@
 """Columns of numbers: the decimal mark that the whole file agrees on, and the exact floats."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -13,13 +15,14 @@ from evtlib._arrays import Flags, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._arrow import Cells
-from evtlib._reading._grammar import NINES, Form, currency, form
+from evtlib._reading._grammar import NINES, Form, currency, diagnosis, form, is_number
 from evtlib._reading._table import Table
-from evtlib._reading._words import fold, option, quoted
+from evtlib._reading._words import MISSING, fold, option, quoted
 
 _MARKS = {".": "point", ",": "comma"}
 _GROUPS = {".": "points", ",": "commas", " ": "spaces", "'": "apostrophes"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+_OPENING = 1000
 _Cell = tuple[str, int]  # a role and the index of a row
 
 
@@ -94,6 +97,7 @@ def parse(table: Table, decimal: str | None, ignored: Flags, notes: list[str]) -
     values: dict[str, Floats] = {role: np.full(ignored.size, np.nan) for role in roles}
     pending, witnesses = [], []
     for role in roles:
+        _expect_numbers(table, role)
         for rows, cells in _arrow.pieces(table.columns[role]):
             stored = table.stored[role][rows]
             if not _arrow.is_text(cells):
@@ -129,6 +133,18 @@ def parse(table: Table, decimal: str | None, ignored: Flags, notes: list[str]) -
     return Numbers(values, plus, mark)
 
 
+def _expect_numbers(table: Table, role: str) -> None:
+    """Refuse a long column of words at once, instead of looking at each."""
+    opening = [_arrow.text_of(cell) for cell in table.columns[role][:_OPENING]]
+    if len(opening) == _OPENING and not any(
+        is_number(text) or fold(text) in MISSING or fold(text) in _INFINITE for text in opening
+    ):
+        raise InputError(
+            f"{table.place(role, 0)}: {quoted(opening[0])} {diagnosis(opening[0], '.')}, and the "
+            f"next {_OPENING - 1:,} rows hold no number either. Check {option(role, ...)}."
+        )
+
+
 def _floats(cells: Cells, found: Form) -> Floats:
     """Cells of one shape are the rows of a matrix of bytes, so their digits are its columns."""
     template = np.frombuffer(found.plain.encode(), np.uint8)
@@ -141,6 +157,15 @@ def _floats(cells: Cells, found: Form) -> Floats:
     return np.where(np.abs(floats) < found.least, np.nan, floats)
 
 
+def _leading_zeros(pieces: list[_Piece]) -> Iterator[tuple[str, _Cell]]:
+    """Cells like 0,123, which show the decimal mark though their shape does not."""
+    for piece, mark in product(pieces, _MARKS):
+        if any(re.match(rf"[^9]*9[{mark}]999", shape) for shape in piece.shapes):
+            zero = pc.match_substring_regex(piece.cells, rf"^[^\d.,]*0[{mark}]\d{{3}}\D*$")
+            if (hits := _arrow.mask(zero) & (piece.codes > 0)).any():
+                yield mark, (piece.role, piece.start + int(hits.argmax()))
+
+
 def _decimal_mark(table: Table, pieces: list[_Piece], notes: list[str]) -> str:
     """The mark that some cell shows and none contradicts."""
     shown: dict[str | None, _Cell] = {}
@@ -149,11 +174,7 @@ def _decimal_mark(table: Table, pieces: list[_Piece], notes: list[str]) -> str:
             if (verdict := _settles(shape)) not in shown and (verdict or form(shape, ".")):
                 shown[verdict] = piece.first(shape)
     if "?" in shown and not shown.keys() & _MARKS:
-        for piece in pieces:  # 0,123 is not a hundred and twenty-three
-            for mark in _MARKS:
-                zero = pc.match_substring_regex(piece.cells, rf"^[^\d.,]*0[{mark}]\d{{3}}\D*$")
-                if (hits := _arrow.mask(zero) & (piece.codes > 0)).any():
-                    shown.setdefault(mark, (piece.role, piece.start + int(hits.argmax())))
+        shown.update(islice(_leading_zeros(pieces), 1))
 
     def example(key: str) -> str:
         role, index = shown[key]

@@ -59,9 +59,7 @@ class Request:
             _checks.count(self.header_row, option("header_row", ...), least=0)
 
 
-def request(
-    names: Mapping[str, object], *, header_row: int | None, **options: object | None
-) -> Request:
+def request(names: Mapping[str, object], *, header_row: int | None, **options: object) -> Request:
     """A request in which every name and code is text, as in a file."""
     texts = {key: None if given is None else str(given) for key, given in options.items()}
     texts["delimiter"] = _DELIMITERS.get(texts["delimiter"] or "", texts["delimiter"])

@@ -3,15 +3,18 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from evtlib._arrays import Flags
 from evtlib._reading import _arrow, _files, _labels, _words
 from evtlib._reading._arrow import Cells
+from evtlib._reading._grammar import is_number
 from evtlib._reading._layout import Layout, Row
 
 FOOT = 40  # rows at the end that are kept whole, to tell footnotes from data
@@ -50,6 +53,7 @@ class Table:
     """The rows under the header that hold something.
 
     ``bare`` marks those that leave one of the layout's keys empty, and ``foot`` has the last few.
+    ``again`` has the numbers of rows that were left out for repeating the header.
     ``commas`` says that commas separate the cells, and ``spans`` that some rows take several lines.
     """
 
@@ -62,8 +66,17 @@ class Table:
     bare: Flags
     labels: _labels.Labels
     foot: list[Row]
+    again: NDArray[Any]
     commas: bool = False
     spans: bool = False
+
+    @cached_property
+    def gaps(self) -> Flags:
+        """For each row but the last, whether an empty one follows it."""
+        steps = np.diff(self.numbers)
+        after = np.searchsorted(self.numbers, self.again)
+        np.subtract.at(steps, after[(after > 0) & (after < self.numbers.size)] - 1, 1)
+        return (steps > 1) & (not self.spans)
 
     def name(self, role: str) -> str:
         """The name of the column in a role."""
@@ -95,6 +108,8 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
             used |= flags
         for i in set(layout.keys) - {layout.positions["value"]}:
             bare |= ~filled.get(i, nothing)
+        used &= ~(again := _repeats(layout, cells, nothing))
+        parts["again"].append(block.numbers[again])
         if not used.any():
             continue
         keep = slice(None) if used.all() else used
@@ -125,7 +140,19 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
         np.concatenate(parts["bare"]),
         _labels.joined(parts["labels"]),
         [row for end in ends for row in _rows(*end)] if gaps else [],
+        np.concatenate(parts["again"]),
     )
+
+
+def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Flags) -> Flags:
+    """The rows that repeat a header whose value, like 2019, would pass for data."""
+    names = {i: name for i, name in enumerate(layout.header.cells if layout.header else []) if name}
+    if len(names) < 2 or not is_number(names.get(layout.positions["value"], "")):
+        return nothing
+    same = ~nothing
+    for i, name in names.items():
+        same &= _arrow.mask(pc.equal(cells[i], name)) if i in cells else nothing
+    return same
 
 
 def _rows(numbers: NDArray[Any], cells: dict[int, Cells]) -> list[Row]:

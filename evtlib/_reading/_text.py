@@ -122,7 +122,10 @@ class _Splitter:
             )
         except pa.ArrowInvalid:
             return None
-        cells = {i: column.combine_chunks() for i, column in enumerate(table.columns)}
+        cells = {
+            i: column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+            for i, column in enumerate(table.columns)
+        }
         extra = any(any(cells[i].unique().to_pylist()) for i in range(self.width, self.usual))
         if table.num_rows != lines or extra or self.usual < min(self.width, self.needed):
             return None

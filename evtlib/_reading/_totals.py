@@ -18,6 +18,11 @@ from evtlib._reading._words import listed, quoted
 _MOST_UNLABELLED = 200_000
 
 
+def _unit(values: Floats) -> float:
+    """The decimal place to which values were rounded, or 0 if they were not."""
+    return next((10.0**-d for d in range(9) if (values.round(d) == values).all()), 0.0)
+
+
 class _Sums:
     """Sums over runs of rows, compared up to the rounding of the printed values."""
 
@@ -27,8 +32,7 @@ class _Sums:
         self.running = np.zeros(values.size + 1)
         np.copyto(self.running[1:], values, where=self.valid)
         np.cumsum(self.running, out=self.running)
-        some = values[:2000][self.valid[:2000]]
-        self.unit = next((10.0**-d for d in range(7) if (some.round(d) == some).all()), 0.0)
+        self.unit = _unit(values[:2000][self.valid[:2000]])
 
     def over(self, start: int, stop: int) -> float:
         """The sum of the rows from start up to, but without, stop."""
@@ -37,9 +41,10 @@ class _Sums:
     def equal(self, index: int, total: float, count: int, share: float = 1e-3) -> bool:
         """Whether a row holds this sum of so many values, to within a share of it at worst."""
         value = float(self.values[index])
-        rounding = self.unit * count**0.5 + 0.5 * value.is_integer()
-        slack = min(rounding, share * abs(total)) + 1e-9 * abs(total)
-        return count > 0 and total != 0 and abs(value - total) <= slack
+        error = abs(value - total) - 1e-9 * abs(total)
+        if count < 1 or total == 0 or not error <= share * abs(total):
+            return False
+        return bool(error <= self.unit * count**0.5 + _unit(np.array([value])) / 2)
 
 
 @dataclass
@@ -62,15 +67,15 @@ def find(table: Table, values: Floats, data: Flags, notes: list[str]) -> tuple[F
         _judge_labels(table, sums, labels, verdicts)
         _judge_ends(table, sums, verdicts)
     for rows, what in (
-        (verdicts.sums, "Left out {} as a total: {} is the sum of other rows."),
-        (verdicts.summaries, "Left out {} as a summary, by its label: {} is not the rows' sum."),
-        (verdicts.kept, "Kept {} as data, though {} could be a total. Remove it if it is."),
+        (verdicts.sums, "Left out {rows} as a total: {cell} is the sum of other rows."),
+        (verdicts.summaries, "Left out {rows} as a summary, because of the label {label}."),
+        (verdicts.kept, "Kept {rows} as data, though {cell} could be a total. Remove it if it is."),
     ):
         if rows:
-            first = min(rows)
-            label = f" ({quoted(labels[first][0])})" if first in labels else ""
-            place = _words.rows(table.numbers[sorted(rows)])
-            notes.append(what.format(place, quoted(table.text("value", first)) + label))
+            first, place = min(rows), _words.rows(table.numbers[sorted(rows)])
+            label = quoted(labels[first][0]) if first in labels else ""
+            cell = quoted(table.text("value", first)) + f" ({label})" * bool(label)
+            notes.append(what.format(rows=place, cell=cell, label=label))
     found, doubtful = np.zeros_like(data), np.zeros_like(data)
     found[verdicts.sums + verdicts.summaries] = True
     doubtful[list(verdicts.doubts)] = True
@@ -123,7 +128,7 @@ def _add_up(
 ) -> None:
     """Go down the table, and find the rows that hold the sum of a run, or of earlier sums."""
     size = sums.values.size
-    steps = np.diff(table.numbers) > 1
+    steps = table.gaps
     apart = np.append(steps, True) | np.append(False, steps)
     unlabelled: set[int] = set()
     for flags in (table.bare, apart):
@@ -206,7 +211,7 @@ def _judge_labels(
             verdicts.summaries.append(i)
             done.add(i)
         elif sums.valid[i] and not statistic:
-            if (total and leading) or ((leading or outside) and sums.values[i] > largest):
+            if (total and leading) or ((leading or i > last) and sums.values[i] > largest):
                 verdicts.doubts[i] = f"is labelled {quoted(label)}, but is not the rows' sum"
             else:
                 verdicts.kept.append(i)
@@ -239,7 +244,18 @@ def _judge_ends(table: Table, sums: _Sums, verdicts: _Verdicts) -> None:
             elif terms > 1:
                 verdicts.kept.append(i)
             return
-    # A few rows under the only total are more likely tax, fees or a balance than claims.
+    _judge_stragglers(table, plain, last, whole, sums, verdicts)
+
+
+def _judge_stragglers(
+    table: Table, plain: Flags, last: int, whole: float, sums: _Sums, verdicts: _Verdicts
+) -> None:
+    """A few rows that stand apart at the end are more likely tax, fees or a balance than data."""
+    bare = np.flatnonzero(table.bare & plain)
+    alone = 0 < bare.size <= min(5, last // 4) and bare[0] + bare.size > last
+    if alone and (table.gaps[bare[0] - 1] or 3 * sums.values[last] > whole > 0):
+        why = "ends the table with cells left empty, so it may be a total or a remark"
+        verdicts.doubts |= dict.fromkeys(bare.tolist(), why)
     if len(verdicts.sums) == 1 and (total := verdicts.sums[0]) < last <= total + min(5, total // 4):
         for i in range(total + 1, last + 1):
             if plain[i]:

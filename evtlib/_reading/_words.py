@@ -1,7 +1,7 @@
 """How the reader compares names, and how its messages spell cells, rows and options."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,15 @@ MISSING = frozenset(
     | {"manquant", "missing", "n.a.", "n.d.", "n/a", "n/d", "na", "nan", "nd", "null", "unknown"}
 )
 # Every kind of space, and the marks that take no room.
-BLANKS = " \t\n\r\v\f\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u2060\u3000\ufeff" + "".join(
+BLANKS = "\0 \t\n\r\v\f\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u2060\u3000\ufeff" + "".join(
     map(chr, range(0x2000, 0x2010))
 )
 
 
 def fold(text: str) -> str:
     """A name or a code without its case, spaces and accents."""
+    if text.isascii():
+        return "".join(text.lower().split())
     letters = unicodedata.normalize("NFKD", text.replace("’", "'").casefold())
     return "".join(c for c in letters if c not in BLANKS and not unicodedata.combining(c))
 
@@ -48,7 +50,7 @@ def option(keyword: str, value: object = True) -> str:
     return f'{flag} {typed} ({keyword}="{value}")'
 
 
-def rows(numbers: ArrayLike | Sequence[int], most: int = 10) -> str:
+def rows(numbers: ArrayLike, most: int = 10) -> str:
     """For instance 'row 4', 'rows 1 to 3' or 'rows 4, 9 and 12'."""
     array = np.asarray(numbers)
     if array.size == 1:

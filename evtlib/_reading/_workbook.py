@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 
 from evtlib._errors import InputError
 from evtlib._reading import _files
@@ -141,17 +142,18 @@ def _lines(sheet: Any, formulas: Any, *, stale: bool) -> Iterator[_Line]:
     for number, (cells, source) in enumerate(zip(sheet.iter_rows(), sources, strict=False), 1):
         if number > _LAST_ROW:
             raise InputError(f"The sheet goes past row {_LAST_ROW:,}. Save the table as CSV.")
-        texts, formats = [], {}
-        for i, cell in enumerate(cells):
+        texts, formats = {}, {}
+        for i, cell in [(i, cell) for i, cell in enumerate(cells) if cell is not EMPTY_CELL]:
             value = cell.value
             unsaved = (value is None and cell.data_type == "n") or (stale and value == 0)
             if unsaved and source and source[i].data_type == "f":
                 value = str(getattr(source[i].value, "text", source[i].value))
             elif type(value) in (int, float):
                 formats[i] = cell.number_format
-            texts.append("" if value is None else str(value).strip(BLANKS))
-        if any(texts):
-            yield Row(number, texts), formats
+            if value is not None and (text := str(value).strip(BLANKS)):
+                texts[i] = text
+        if texts:
+            yield Row(number, [texts.get(i, "") for i in range(max(texts) + 1)]), formats
 
 
 def _blocks(lines: Iterator[_Line], layout: Layout, notes: list[str]) -> Iterator[Block]:

@@ -130,6 +130,16 @@ def test_mixtures_are_refused_even_when_dropping(read, refusal):
     assert read(table("€1", "2 EUR", "4"), "x").sample.values.tolist() == [1, 2, 4]
 
 
+def test_a_column_of_currencies_is_noted(read):
+    assert "'EUR', 'USD'" in read("x,unit\n1,EUR\n5,USD\n", "x").notes[-1]
+
+
+def test_a_long_column_of_the_wrong_kind_is_refused(read, refusal):
+    text = "id,x,y\n" + "".join(f"c{i},{i},{i}\n" for i in range(1200))
+    assert "no number either" in refusal(read, text, "id")
+    assert "too many different values" in refusal(read, text, "x", observed="y")
+
+
 def test_a_given_mark_is_held_to(read, refusal):
     assert "decimal comma" in refusal(read, table("1,5", "2.5"), "x", decimal=",")
     assert "Row 3" in refusal(read, table("1.5", "0,123"), "x", decimal=".")

@@ -84,12 +84,19 @@ def test_sums_by_chance_are_kept(read):
     [
         (f"{A} Total,999 {B}", 5),
         (f"{A} {B} Total_paid,9999", 8),
+        (f"{A} {B} ,3000", 8),
+        (f"{A} {B}  ,15", 9),
         (f"{A} {B} Total,3410 Tax,682", 9),
     ],
 )
 def test_a_doubtful_row_is_refused(read, refusal, rows, row):
     assert refusal(read, table(rows), "x").startswith(f"Row {row}, column 'x'")
     assert read(table(rows), "x", drop_invalid=True).sample.values.tolist() == CLAIMS
+
+
+def test_a_total_may_be_rounded(read):
+    text = table("a,1.23456789012 b,2.5 c,7.1 d,3.3 e,0.7 ,14.8346")
+    assert read(text, "x").sample.values.max() == 7.1
 
 
 def test_a_short_unlabelled_sum_is_refused(read, refusal):
