@@ -97,7 +97,7 @@ def _contents(
     _remark(table, values, keep, notes)
     rows = slice(None) if keep.all() else keep
     return (
-        int(data.sum()),
+        int(np.count_nonzero(data)),
         values[rows],
         None if censored is None else censored[rows],
         None if limits is None else limits[rows],

@@ -50,7 +50,8 @@ def _first_fault(file: Path, name: str) -> int | None:
     with file.open("rb") as stream:
         try:
             while data := stream.read(1 << 20):
-                decoder.decode(data)
+                if not (name == "UTF-8" and data.isascii() and not decoder.getstate()[0]):
+                    decoder.decode(data)
             decoder.decode(b"", final=True)
         except UnicodeError:
             pass

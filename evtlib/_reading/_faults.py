@@ -43,7 +43,7 @@ def usable(table: Table, data: Flags, faults: list[Fault], drop: bool, notes: li
     for fault in faults:
         bad |= fault.rows
     bad &= data
-    if not (count := int(bad.sum())):
+    if not (count := int(np.count_nonzero(bad))):
         return data
     first = int(bad.argmax())
     fault = next(fault for fault in faults if fault.rows[first])

@@ -36,9 +36,12 @@ def find(cells: dict[int, Cells], start: int) -> Labels:
     """The labels in a block of rows, whose first has the index ``start``."""
     found: list[Labels] = []
     for position, column in sorted(cells.items()):
-        if not _arrow.is_text(column) or (data := _arrow.content(column)).max(initial=0) < ord("A"):
+        if not _arrow.is_text(column):
             continue
-        whole = _arrow.strings(data, np.array([0, data.size]))
+        raw = _arrow.content(column).tobytes()
+        if not any(letter in raw for letter in b"mtvMTV"):  # every label has one of these
+            continue
+        whole = _arrow.strings(raw, np.array([0, len(raw)]))
         if not pc.match_substring_regex(whole, _HINT)[0].as_py():
             continue
         hits = _arrow.mask(pc.match_substring_regex(column, _ANY)).copy()

@@ -73,10 +73,12 @@ class Table:
     @cached_property
     def gaps(self) -> Flags:
         """For each row but the last, whether an empty one follows it."""
+        if self.spans or self.numbers[-1] - self.numbers[0] < self.numbers.size:
+            return np.zeros(self.numbers.size - 1, bool)
         steps = np.diff(self.numbers)
-        after = np.searchsorted(self.numbers, self.again)
+        after = np.searchsorted(self.numbers, self.again.astype(np.int32))
         np.subtract.at(steps, after[(after > 0) & (after < self.numbers.size)] - 1, 1)
-        return (steps > 1) & (not self.spans)
+        return steps > 1
 
     def name(self, role: str) -> str:
         """The name of the column in a role."""
@@ -134,14 +136,21 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
         layout,
         np.concatenate(parts["numbers"]),
         {role: pa.chunked_array(chunks) for role, chunks in columns.items()},
-        {role: np.concatenate(flags) for role, flags in stored.items()},
-        np.concatenate(parts["ragged"]),
-        np.concatenate(parts["short"]),
-        np.concatenate(parts["bare"]),
+        {role: _joined(flags) for role, flags in stored.items()},
+        _joined(parts["ragged"]),
+        _joined(parts["short"]),
+        _joined(parts["bare"]),
         _labels.joined(parts["labels"]),
         [row for end in ends for row in _rows(*end)] if gaps else [],
         np.concatenate(parts["again"]),
     )
+
+
+def _joined(parts: list[Flags]) -> Flags:
+    """Masks end to end. Most are all false, and zeros that are never written take no memory."""
+    if any(part.any() for part in parts):
+        return np.concatenate(parts)
+    return np.zeros(sum(map(len, parts)), bool)
 
 
 def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Flags) -> Flags:

@@ -15,7 +15,8 @@ from evtlib._reading._labels import STATISTIC, TOTAL
 from evtlib._reading._table import Table
 from evtlib._reading._words import listed, quoted
 
-_MOST_UNLABELLED = 200_000
+_MOST_UNLABELLED = 50_000
+_STEP = 256
 
 
 def _unit(values: Floats) -> float:
@@ -29,14 +30,21 @@ class _Sums:
     def __init__(self, values: Floats, data: Flags) -> None:
         self.values = values
         self.valid = data & np.isfinite(values)
-        self.running = np.zeros(values.size + 1)
-        np.copyto(self.running[1:], values, where=self.valid)
-        np.cumsum(self.running, out=self.running)
+        # A running sum at every few rows is enough, and far smaller than one at each.
+        whole = values.size - values.size % _STEP
+        steps = (
+            values[:whole].reshape(-1, _STEP).sum(1, where=self.valid[:whole].reshape(-1, _STEP))
+        )
+        self.running = np.append(0, steps.cumsum())
         self.unit = _unit(values[:2000][self.valid[:2000]])
 
     def over(self, start: int, stop: int) -> float:
         """The sum of the rows from start up to, but without, stop."""
-        return float(self.running[stop] - self.running[start])
+        return self._above(stop) - self._above(start)
+
+    def _above(self, index: int) -> float:
+        rest = slice(index - index % _STEP, index)
+        return float(self.running[index // _STEP] + self.values[rest].sum(where=self.valid[rest]))
 
     def equal(self, index: int, total: float, count: int, share: float = 1e-3) -> bool:
         """Whether a row holds this sum of so many values, to within a share of it at worst."""
@@ -132,7 +140,9 @@ def _add_up(
     apart = np.append(steps, True) | np.append(False, steps)
     unlabelled: set[int] = set()
     for flags in (table.bare, apart):
-        if flags.sum() <= _MOST_UNLABELLED and (flags is table.bare or 3 * steps.sum() < size + 3):
+        if np.count_nonzero(flags) <= _MOST_UNLABELLED and (
+            flags is table.bare or 3 * np.count_nonzero(steps) < size + 3
+        ):
             unlabelled.update(np.flatnonzero(flags & sums.valid).tolist())
     marks = [i for i in labels if sums.valid[i]]
     following = dict(zip(marks, [*marks[1:], size], strict=False))
@@ -224,7 +234,7 @@ def _judge_ends(table: Table, sums: _Sums, verdicts: _Verdicts) -> None:
     out = verdicts.sums + verdicts.summaries
     plain = sums.valid.copy()
     plain[out] = False
-    count = int(plain.sum()) - 1
+    count = int(np.count_nonzero(plain)) - 1
     if count < 2:
         return
     whole = sums.over(0, plain.size) - float(np.nansum(sums.values[out]))

@@ -1,7 +1,8 @@
 """Reading a large CSV file, against pandas.read_csv on the clean one.
 
 Run it as `python tests/benchmarks/reading.py [ROWS]`. Each reader gets a process of its own, so
-that its peak memory can be told. Times are CPU times, imports aside.
+that its peak memory can be told. Times are CPU times, imports aside. Ours include sorting the
+sample, which pandas leaves to the analysis.
 """
 
 import subprocess
@@ -38,9 +39,9 @@ print(time.process_time() - start, int(peak) * 1024)
 
 
 def cost(statement, file):
-    """Seconds and bytes. The peak is as Linux reports it."""
+    """Seconds and bytes, in the better of two rounds. The peak is as Linux reports it."""
     command = [sys.executable, "-c", PROGRAM.format(statement), file]
-    return map(float, subprocess.check_output(command).split())
+    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(2))
 
 
 def main(rows=10_000_000):

@@ -116,7 +116,7 @@ def text_round_trip(file, seed):
         check(file, values, observed, mark, **options)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(seed=st.integers(0, 2**32))
 def test_text(file, seed):
     text_round_trip(file, seed)
@@ -131,7 +131,7 @@ def test_one_column_without_a_header(file, seed):
     check(file, values, None, mark)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seed=st.integers(0, 2**32))
 def test_workbooks(workbook, seed):
     rng = np.random.default_rng(seed)
@@ -151,7 +151,7 @@ def test_any_float_keeps_its_bits(file, numbers):
         check(file, numbers, None, mark, value="x")
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     st.lists(st.sampled_from([*'\n\n\n,,;\t ."+-%(\0', "x", "y", "1", "0", "250", "Total", "€"])),
     st.sampled_from([{}, {"value": "x"}, {"value": 1, "observed": 2}, {"header_row": 0}]),

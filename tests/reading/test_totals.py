@@ -99,6 +99,12 @@ def test_a_total_may_be_rounded(read):
     assert read(text, "x").sample.values.max() == 7.1
 
 
+def test_totals_of_long_runs(read):
+    group = "".join(f"c,{i}\n" for i in range(1, 1001)) + "Total,500500\n"
+    sample = read(f"id,x\n{group * 3},1501500\n", "x").sample
+    assert (sample.n, sample.values.max()) == (3000, 1000)
+
+
 def test_a_short_unlabelled_sum_is_refused(read, refusal):
     assert "may be a total" in refusal(read, "10\n20\n30\n60\n")
 
