@@ -169,6 +169,8 @@ def _one_or_two(
     if request.header_row is not None:
         header = next((row for row in whole if row.number == request.header_row), None)
         first = whole.index(header) + 1 if header else 0
+    if header is None and len(request.names) == 1 and request.names.get("value") != "1":
+        header = next((row for row in whole[first:][:1] if has_names(row, request)), None)
     lines = {row.number for row in whole[first:] if is_number(row.cells[0])}
     rows = [row for row in split if row.number in lines]
     pairs = [row.cells for row in rows if len(row.cells) > 1]

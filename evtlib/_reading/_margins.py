@@ -68,7 +68,13 @@ def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
     header = table.layout.header
     if table.again.size:
         notes.append(f"Skipped the header again in {_words.rows(table.again)}.")
-    if not unread.any() or not _arrow.is_text(table.columns["value"]):
+    if not _arrow.is_text(table.columns["value"]):
+        return found
+    if header and len(table.layout.names) == 1 and is_number(name := table.name("value")):
+        same = table.numbers[_arrow.mask(pc.equal(table.columns["value"], name))]
+        if same.size:
+            notes.append(f"Kept {_words.rows(same)} as data, though {name} is also the header.")
+    if not unread.any():
         return found
     cells = table.columns["value"].filter(pa.array(unread))
     texts = cells[:10_000].unique().to_pylist()

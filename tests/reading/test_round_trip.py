@@ -60,7 +60,7 @@ def messy(rng, values, observed, write):
     columns["id"] = [f"C{i}" for i in range(values.size)]
     order = ["id", *order] if rng.random() < 0.7 or not plus else order
     rows = [order, *map(list, zip(*(columns[each] for each in order), strict=True))]
-    if rng.random() < 0.3:
+    if rng.random() < 0.3 and order != ["2019"]:  # alone, that header again would be a value
         rows.insert(rng.integers(2, len(rows)), pick(rng, [[], [""] * len(order), order]))
     if rng.random() < 0.4:
         total = {

@@ -42,6 +42,7 @@ VALUES = [7, 12.5, 1500]
         ("2019\n7\n12.5\n1500\n", 2019),
         ("id;x\na;7\nb;12,5\nc;1500\n(1) provisional;\n", "x"),
         ("x, dead\n7,1\n12.5,0\n1500,1\n", "x"),
+        ("2019\n7 €\n12.5 €+\n1500 €\n", 2019),
         ("id,2019\na,7\nid,2019\nb,12.5\nc,1500\n", 2019),
         ("```\nid,x\na\0,7\nb,12.5\0\nc,1500\n```\n", "x"),
         ("False,True\n1,7\n2,12.5\n4,1500\n", True),
@@ -112,6 +113,12 @@ def test_another_encoding_is_named(read, refusal):
 )
 def test_refusals(read, refusal, text, name, words):
     assert words in refusal(read, text, name)
+
+
+def test_a_value_equal_to_the_only_header_is_noted(read):
+    reading = read("2019\n7\n2019\n9\n", 2019)
+    assert reading.sample.values.tolist() == [7, 9, 2019]
+    assert "Kept row 3 as data, though 2019 is also the header." in reading.notes
 
 
 def test_options_settle_what_is_refused(read):
