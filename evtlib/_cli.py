@@ -64,7 +64,46 @@ def _parser() -> argparse.ArgumentParser:
 
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out; never overwrites")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
+    _report_arguments(
+        commands.add_parser("report", help="analyse the tail of your own data", allow_abbrev=False)
+    )
     return parser
+
+
+def _report_arguments(report: argparse.ArgumentParser) -> None:
+    """Each but --out is a parameter of the report's notebook, which holds the defaults."""
+    report.description = "Analyse the tail of one column of a CSV, text, xlsx or Parquet file."
+    report.add_argument("file", metavar="FILE")
+    report.add_argument(
+        "-o",
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder for report.html, report.ipynb and summary.json",
+    )
+
+    add = report.add_argument_group("columns").add_argument
+    add("--value", metavar="COL", help="the amounts or times; not needed for a single column")
+    add("--observed", metavar="COL", help="flags that are true where the value is exact")
+    add("--censored", metavar="COL", help="flags that are true where it is only a lower bound")
+    add("--truncated-at", metavar="COL", help="limits above which a value would leave no record")
+    add("--flag", metavar="TEXT", help="the flag that means true, such as 2 or dead")
+
+    add = report.add_argument_group("the file, where it can be read in two ways").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--delimiter", metavar="MARK", help="what separates the columns")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
+    add("--header-row", type=int, metavar="N", help="the row of the headers, or 0 for none")
+    add("--drop-invalid", action="store_true", help="leave out unreadable rows, and count them")
+
+    add = report.add_argument_group("the analysis").add_argument
+    add("--k", type=int, help="how many of the largest values make the tail (about 2 sqrt(n))")
+    add("--levels", type=float, nargs="+", metavar="Q", help="of VaR and CTE (0.99 0.999)")
+    add("--retention", type=float, metavar="R", help="price the layer that starts here")
+    add("--limit", type=float, metavar="L", help="the width of that layer (no limit)")
+    add("--aversion", type=float, metavar="A", help="its risk aversion (1: the expected payment)")
 
 
 def _dispatch(options: argparse.Namespace) -> None:
@@ -77,7 +116,11 @@ def _dispatch(options: argparse.Namespace) -> None:
             "In a clone of the repository, run: pip install '.[book]'"
         ) from None
     source = Source(HOME)
-    if options.command == "build":
+    if options.command == "report":
+        from evtlib.report._command import report
+
+        report(vars(options), options.out)
+    elif options.command == "build":
         quick, jobs = options.profile == "quick", _checks.count(options.jobs, "--jobs")
         _commands.build(
             source, options.out, quick=quick, jobs=jobs, only=options.chapter, pdf=options.pdf

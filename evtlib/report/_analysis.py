@@ -1,0 +1,164 @@
+"""The numbers of a report: a fit, its measures, and the same under other choices."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evtlib._empirical import SurvivalCurve
+from evtlib._empirical.curves import quiet_product_limit
+from evtlib._errors import FitError, InputError, TailWarning
+from evtlib._fit import TailFit, fit_tail
+from evtlib._fit.tail_models import Model
+from evtlib._results import Estimate, IndexPath
+from evtlib._sample import Sample
+from evtlib.index import hill
+from evtlib.report._pooling import pooled
+
+# Above this size the body of the curve is merged into runs. A rank r has a standard error of at
+# least the root of r / 2, so no run is longer than a fifth of one.
+POOL_ABOVE, POOL_GAP = 200_000, 0.14
+_FACTORS = (1 / 4, 1 / 2, 1, 2, 4)
+
+
+class Number(NamedTuple):
+    """An estimate with its 95% limits. NaN stands for whatever is undefined."""
+
+    value: float = np.nan
+    se: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> "Number":
+        return cls(*map(float, (estimate.value, estimate.se, *estimate.interval())))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A function of `evtlib.risk`, with its arguments."""
+
+    function: Callable[..., Estimate]
+    arguments: dict[str, Any]
+
+    @classmethod
+    def of(cls, call: Callable[..., Estimate]) -> "Measure":
+        function, arguments = (
+            (call.func, call.keywords) if isinstance(call, partial) else (call, {})
+        )
+        if getattr(call, "args", ()) or not all(
+            each is None or isinstance(each, Real) for each in arguments.values()
+        ):
+            raise InputError("Give a measure its arguments by name, and one number for each.")
+        return cls(function, dict(arguments))
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+
+class Trial(NamedTuple):
+    """A fit, and each measure under it."""
+
+    tail: TailFit
+    gamma: Number
+    measures: list[Number]
+
+
+@contextmanager
+def attempt() -> Iterator[list[str]]:
+    """Gathers the library's warnings, and last its refusal, in place of raising them."""
+    said: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TailWarning)
+        try:
+            yield said
+        except (InputError, FitError) as error:
+            said.append(str(error))
+    said[:0] = [str(each.message) for each in caught if each.category is TailWarning]
+
+
+class Analysis:
+    """`fit_tail` at k, or the reason why there is no fit.
+
+    ``fit`` is the library's own result, and ``tail`` the same on a curve that may be pooled.
+    """
+
+    def __init__(self, sample: Sample, k: int | None, measures: Sequence[Measure]) -> None:
+        self.sample, self.asked_k, self.measures = sample, k, measures
+        self.fit: TailFit | None = None
+        with attempt() as self.said:
+            self.fit = fit_tail(sample, k)
+        self.refusal = "" if self.fit else self.said.pop()
+        self.tail = replace(self.fit, curve=self.curve) if self.fit else None
+        self.chosen = self._trial(self.tail, self.said) if self.tail else None
+
+    @cached_property
+    def positive(self) -> int:
+        return self.sample.n - int(self.sample.values.searchsorted(0, side="right"))
+
+    @cached_property
+    def depth(self) -> int:
+        """The largest k that the report looks at."""
+        k = int(self.fit.k) if self.fit else 0
+        return max(min(4 * k, self.positive - 1), k)
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.sample.n > POOL_ABOVE
+
+    @cached_property
+    def curve(self) -> SurvivalCurve:
+        """The product-limit curve, which is exact from ``depth`` upwards."""
+        curve = self.fit.curve if self.fit else quiet_product_limit(self.sample)
+        return pooled(curve, keep=self.depth + 1, gap=POOL_GAP) if self.is_pooled else curve
+
+    @cached_property
+    def top(self) -> Sample:
+        return self.sample._deciding(self.depth)
+
+    @cached_property
+    def path(self) -> IndexPath:
+        return hill(self.top)
+
+    @cached_property
+    def over_k(self) -> list[Trial]:
+        """From a quarter of k to four times k, wherever there is a fit."""
+        if self.chosen is None:
+            return []
+        k = self.chosen.tail.k
+        grid = sorted({int(np.clip(round(k * factor), 1, self.depth)) for factor in _FACTORS})
+        trials = (self.chosen if each == k else self._other(each, "pareto") for each in grid)
+        return [trial for trial in trials if trial]
+
+    @cached_property
+    def second_opinion(self) -> Trial | None:
+        """The generalised Pareto tail at the same k, which does not presume that it is heavy."""
+        return self._other(self.tail.k, "gpd") if self.tail else None
+
+    def _other(self, k: int, model: Model) -> Trial | None:
+        with attempt():
+            chance, variance = self.curve._after(self.curve.sample.n - k)
+            joined = replace(
+                fit_tail(self.top, k, model=model),
+                curve=self.curve,
+                tail_probability=float(chance),
+                _log_probability_variance=variance,
+            )
+            return self._trial(joined, [])
+        return None
+
+    def _trial(self, tail: TailFit, heard: list[str]) -> Trial:
+        numbers = []
+        for measure in self.measures:
+            number = Number()
+            with attempt() as said:
+                number = Number.of(measure.function(tail, **measure.arguments))
+            numbers.append(number)
+            heard += said
+        return Trial(tail, Number.of(tail.gamma), numbers)

@@ -1,0 +1,56 @@
+"""A short stand-in for a long curve, so that a report passes over all of it only once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from evtlib._arrays import Counts, Floats, quiet
+from evtlib._empirical import SurvivalCurve
+from evtlib._empirical.curves import _DownwardCurve
+from evtlib._sample import Sample
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _PooledCurve(SurvivalCurve):
+    _steps: Floats
+
+    @cached_property
+    def _greenwood_steps(self) -> Floats:
+        return self._steps
+
+
+def ranks(n: int, gap: float) -> Counts:
+    """From 0 to n - 1, spaced by ``gap`` times the root of the distance to the nearer end.
+
+    The standard error of a rank grows in the same way.
+    """
+    half = (np.arange(0, np.sqrt(n / 2) + gap, gap / 2) ** 2).astype(np.intp)
+    half = half[half <= n // 2]
+    return np.unique(np.r_[half, n - 1 - half].clip(0, n - 1))
+
+
+@quiet
+def pooled(curve: SurvivalCurve, *, keep: int, gap: float) -> SurvivalCurve:
+    """The curve with runs of steps merged into one, except for the ``keep`` largest values.
+
+    A merged step stands at the centre of its mass and carries all of its variance, so the mean is
+    unchanged, and so is the curve between two runs.
+    """
+    sample, heights = curve.sample, curve._survival
+    body = max(sample.n - keep, 0)
+    starts = ranks(sample.n, gap)
+    starts = np.r_[starts[starts < body], body : sample.n]
+    ends = np.r_[starts[1:], sample.n]
+    moments = heights[:-1] - heights[1:]
+    moments *= sample.values
+    centres = np.add.reduceat(moments, starts) / (heights[starts] - heights[ends])
+    values = np.fmin(np.fmax(centres, sample.values[starts]), sample.values[ends - 1])
+    heights = heights[np.r_[0, ends]]
+    if isinstance(curve, _DownwardCurve):
+        assert sample.truncated_at is not None
+        merged = Sample(values, truncated_at=np.full(len(values), sample.truncated_at.max()))
+        steps = np.add.reduceat(curve._steps, starts)
+        return replace(curve, sample=merged, _survival=heights, _steps=steps)
+    merged = Sample(values, observed=sample.observed[starts] | (starts < body))
+    return _PooledCurve(merged, heights, np.add.reduceat(curve._greenwood_steps, starts))

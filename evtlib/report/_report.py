@@ -1,0 +1,80 @@
+"""The one object that a report's notebook works with."""
+
+import base64
+import json
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from markupsafe import Markup
+
+from evtlib import _checks
+from evtlib._fit import TailFit
+from evtlib._reading import Reading
+from evtlib._results import Estimate
+from evtlib.book import _records
+from evtlib.report._analysis import Analysis, Measure
+from evtlib.report._figures import HEIGHT, WIDTH, Picture
+from evtlib.report._findings import Findings
+from evtlib.report._html import tag, visible
+from evtlib.report._sections import SECTIONS
+
+
+class Report:
+    """A Pareto tail fitted to a reading, with its risk measures and its warnings.
+
+    Parameters
+    ----------
+    reading : Reading
+        The data.
+    measures : sequence of callable
+        Functions of `evtlib.risk`, with any arguments bound by name, as in
+        ``functools.partial(evt.risk.cte, level=0.99)``.
+    k : int, optional
+        As in `~evtlib.fit_tail`.
+    file : str or path, optional
+        Where the data came from. Only its name is shown.
+
+    Attributes
+    ----------
+    tail : TailFit or None
+        ``fit_tail(reading.sample, k)``, or None where there is no fit. The answer then says why.
+    """
+
+    def __init__(
+        self,
+        reading: Reading,
+        measures: Sequence[Callable[..., Estimate]],
+        *,
+        k: int | None = None,
+        file: str | os.PathLike[str] = "",
+    ) -> None:
+        if k is not None:
+            k = int(_checks.ranks(k, reading.sample.n))
+        analysis = Analysis(reading.sample, k, [Measure.of(each) for each in measures])
+        self._findings = Findings(reading, analysis, visible(Path(file).name))
+        self.tail: TailFit | None = analysis.fit
+
+    def show(self, section: str) -> None:
+        """Display one part of the report in a notebook.
+
+        The parts are ``"answer"``, ``"data"``, ``"survival"``, ``"heaviness"``, ``"index"``,
+        ``"fit"`` and ``"sensitivity"``.
+        """
+        blocks = list(SECTIONS[_checks.choice(section, "section", SECTIONS)](self._findings))
+        for block in blocks:
+            if isinstance(block, Picture):
+                shown = {"image/png": base64.b64encode(block.png).decode(), "text/plain": block.alt}
+                size = {"width": WIDTH, "height": HEIGHT, "alt": block.alt}
+                _records.emit("picture", block.caption, shown=shown, metadata={"image/png": size})
+                _show("caption", tag("p", tag("small", block.caption)))
+            else:
+                _show("block", block)
+        if section == "answer":  # as text, since a notebook sorts the keys of its metadata
+            _records.emit("summary", json.dumps(self._findings.summary()))
+
+
+def _show(kind: str, html: Markup) -> None:
+    """Jupyter would otherwise set the text between two dollar signs as mathematics."""
+    shown = str(tag("div", html, kind="tex2jax_ignore mathjax_ignore"))
+    _records.emit(kind, shown={"text/html": shown, "text/plain": html.striptags()})

@@ -1,0 +1,327 @@
+"""When a report should not be trusted, in plain words.
+
+The codes are part of summary.json, and never change. book/report.md states each rule, with the
+rates that tests/benchmarks/report_warnings.py measures.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from evtlib.report._analysis import Analysis
+from evtlib.report._evidence import Evidence
+from evtlib.report._words import counted, exact, label, rounded
+
+Severity: TypeAlias = Literal["fatal", "serious", "caution"]
+SEVERITIES: tuple[Severity, ...] = ("fatal", "serious", "caution")
+
+TITLES = {
+    "no-fit": "No tail can be fitted",
+    "heavy-censoring": "Censoring hides much of the tail",
+    "heavy-truncation": "Truncation hides much of the tail",
+    "few-extremes": "There are few extremes to learn from",
+    "unflagged-cap": "Values pile up as if capped",
+    "ties": "Many of the largest values are tied",
+    "light-tail": "The tail does not look heavy",
+    "poor-fit": "The Pareto tail fits poorly",
+    "unstable-index": "The index moves with k",
+    "infinite-mean": "The mean may be infinite",
+    "infinite-premium": "The premium may be infinite",
+    "extrapolation": "Some figures lie far beyond the data",
+    "wide-intervals": "Some figures are very uncertain",
+    "dropped-rows": "Rows were left out",
+    "library": "The fit raised a warning",
+}
+
+# A warning of the library with this phrase says again what the rule has said.
+_REPEATS = {
+    "unflagged-cap": "equal the largest",
+    "ties": "equal the threshold",
+    "heavy-truncation": "too low",
+    "infinite-mean": "is infinite",
+    "infinite-premium": "premium is infinite",
+}
+
+# A cause is reported without its symptoms.
+_SYMPTOMS = {
+    "unflagged-cap": {"light-tail", "poor-fit", "ties"},
+    "ties": {"poor-fit"},
+    "extrapolation": {"wide-intervals"},
+    "light-tail": {"poor-fit", "unstable-index"},
+}
+_OF_THE_MODEL = {
+    *("light-tail", "poor-fit", "unstable-index"),
+    *("infinite-mean", "infinite-premium", "extrapolation", "wide-intervals"),
+}
+
+
+class Doubt(NamedTuple):
+    code: str
+    severity: Severity
+    message: str
+    advice: str
+
+
+def doubts(analysis: Analysis, evidence: Evidence | None, dropped: int = 0) -> list[Doubt]:
+    """Every warning, with the gravest first."""
+    found = [_no_fit(analysis)] if evidence is None else [x for r in _RULES for x in r(evidence)]
+    repeats = [_REPEATS[each.code] for each in found if each.code in _REPEATS]
+    hidden = {code for each in found if each.severity != "caution" for code in _symptoms(each)}
+    found = [each for each in found if each.code not in hidden]
+    advice = "To try that remedy, open report.ipynb and work with the library's own functions."
+    for message in dict.fromkeys(analysis.said):
+        if not any(phrase in message for phrase in repeats):
+            found.append(Doubt("library", "serious", message, advice))
+    if dropped:
+        message = f"As you asked, the report leaves out {counted(dropped, 'invalid row')}."
+        advice = "Check that they are not the large values, such as claims that are still open."
+        found.append(Doubt("dropped-rows", "caution", message, advice))
+    return sorted(found, key=lambda each: SEVERITIES.index(each.severity))
+
+
+def _symptoms(doubt: Doubt) -> set[str]:
+    if doubt.severity == "fatal":
+        return _OF_THE_MODEL
+    return _SYMPTOMS.get(doubt.code, set())
+
+
+def _no_fit(analysis: Analysis) -> Doubt:
+    sample, message = analysis.sample, analysis.refusal
+    advice = "Try another --k, or leave it out."
+    if analysis.positive < 2:
+        message = "A Pareto tail needs two positive values at the very least, and there are fewer."
+        advice = "Check the column. If losses are written as negative amounts, change their sign."
+    elif not sample.observed[1 - analysis.positive :].any():
+        message = "Every value that could be in the tail is censored, so none shows how it falls."
+        advice = "Check that --observed and --censored are not the wrong way round."
+    elif sample.values[-analysis.positive] == sample.values[-1]:
+        message = f"Every positive value is {exact(sample.values[-1])}, so they show no tail."
+        advice = "Check that --value names the amounts, and not a flag or a code."
+    return Doubt("no-fit", "fatal", message, advice)
+
+
+def _larger_k(e: Evidence, otherwise: str) -> str:
+    """Advice to take the least k that would cure a shortage of extremes, if there is one."""
+    assert e.analysis.fit is not None
+    half, heights = e.analysis.positive // 2, e.analysis.fit.curve._survival
+    if e.sample.scheme == "truncated" or half <= e.k:
+        return otherwise
+    seen = e.sample.observed[: -half - 1 : -1].cumsum()
+    cures = (seen >= 30) & (heights[-2 : -half - 2 : -1] >= 3 * heights[-1])
+    if not cures[e.k :].any():
+        return otherwise
+    k = e.k + 1 + int(cures[e.k :].argmax())
+    return f"Try --k {k}, though that presumes a Pareto tail from lower down. {otherwise}"
+
+
+def _heavy_censoring(e: Evidence) -> Iterator[Doubt]:
+    if e.unseen > 1 / 3:
+        fatal = e.unseen > 2 / 3
+        advice = "Only longer follow-up or higher limits can show what lies beyond."
+        yield Doubt(
+            "heavy-censoring",
+            "fatal" if fatal else "serious",
+            f"The data end at {exact(e.sample.values[-1])}, and an estimated {e.unseen:.0%} of the "
+            "values in the tail lie beyond that. A light tail and a heavy one could both be "
+            "attached there without changing the data.",
+            _larger_k(e, advice) if fatal else f"Rely on figures below that value. {advice}",
+        )
+
+
+def _heavy_truncation(e: Evidence) -> Iterator[Doubt]:
+    if (limits := e.sample.truncated_at) is None:
+        return
+    advice = "Quote the survival curve, as conditional on not passing the largest limit."
+    if e.k * e.tail.sf(limits.max()) > e.tail.tail_probability:
+        message = (
+            f"No value above {exact(limits.max())} could have been recorded, and that is well "
+            "inside the fitted tail. No weight can make up for them, so the index is too low."
+        )
+        yield Doubt("heavy-truncation", "fatal", message, advice)
+    elif np.isnan(e.tail.gamma.se):
+        message = (
+            "Too few limits are high enough to let the large values through, so most of those left "
+            "no record. The index has no standard error, and may be far too low."
+        )
+        yield Doubt("heavy-truncation", "fatal", message, advice)
+    elif e.worth < e.k / 3:
+        message = (
+            f"A few large values stand in for many that left no record. The {e.k:,} in the tail "
+            f"are worth about {e.worth:,.0f} complete ones."
+        )
+        yield Doubt(
+            "heavy-truncation", "caution", message, "Quote the intervals, not the estimates."
+        )
+
+
+def _few_extremes(e: Evidence) -> Iterator[Doubt]:
+    if round(e.worth) >= 20:
+        return
+    message = {
+        "complete": f"The tail rests on only {counted(e.k, 'value')}.",
+        "censored": f"The tail has {counted(e.k, 'value')}, with only {e.observed} uncensored.",
+        "truncated": f"Under truncation, the tail is worth only {e.worth:.0f} complete values.",
+    }[e.sample.scheme]
+    yield Doubt(
+        "few-extremes",
+        "fatal" if e.observed < 10 else "serious",
+        f"{message} That is too few to fix the index, or to check the model.",
+        _larger_k(e, "More data, or an index known from similar data, would help most."),
+    )
+
+
+def _unflagged_cap(e: Evidence) -> Iterator[Doubt]:
+    """Rounding ties the values just below as well. A cap does not."""
+    values, counts = e.counts
+    reaching = e.sample.n - e.sample.values.searchsorted(values)
+    piles = [
+        f"{counts[i]:,} values equal {exact(values[i])}"
+        for i in np.flatnonzero((counts >= 5) & (4 * counts >= reaching))[::-1]
+        if i and counts[i] >= 4 * np.median(counts[max(i - 5, 0) : i])
+    ]
+    if piles:
+        yield Doubt(
+            "unflagged-cap",
+            "serious",
+            f"{', and '.join(piles[:3])}, and they are read as exact. If they stopped at a policy "
+            "limit or at the end of a study, the figures here are too low, perhaps by far.",
+            "Add a column that marks the capped values, and name it with --censored.",
+        )
+
+
+def _ties(e: Evidence) -> Iterator[Doubt]:
+    values, counts = e.counts
+    at_threshold = counts[0] if values[0] == e.tail.threshold else 0
+    if 2 * len(values) > counts.sum() and at_threshold < max(10, e.k / 4):
+        return
+    # Half a step of rounding at the threshold moves every log-excess by this much.
+    above = e.sample.values[e.sample.values.searchsorted(e.tail.threshold, side="right")]
+    shift = np.log(above / e.tail.threshold) / 2 * e.k / e.observed
+    matters = shift > e.tail.gamma.value / np.sqrt(e.worth)
+    effect = "more than its standard error" if matters else "less than its standard error"
+    yield Doubt(
+        "ties",
+        "serious" if matters else "caution",
+        f"From the threshold up, {counts.sum():,} observed values take only "
+        f"{counted(len(values), 'distinct value')}. The rounding can move the index by {effect}.",
+        "Use unrounded values if you have them. If not, compare the figures at other k.",
+    )
+
+
+def looks_light(e: Evidence) -> bool:
+    return any(x.against_pareto < -2.5 and x.against_exponential < 1.5 for x in e.shapes)
+
+
+def _light_tail(e: Evidence) -> Iterator[Doubt]:
+    if looks_light(e):
+        yield Doubt(
+            "light-tail",
+            "serious",
+            "The largest values thin out faster than a Pareto tail does, and an exponential or "
+            "bounded tail would explain them. The index here is positive whatever the data, so "
+            "the figures far out are probably too high.",
+            "Compare the column GPD under “How much it moves with k”."
+            if e.analysis.second_opinion
+            else "Quote the survival curve, and nothing beyond the largest value.",
+        )
+
+
+def _poor_fit(e: Evidence) -> Iterator[Doubt]:
+    distance, pvalue = e.misfit
+    if pvalue < 0.01 and distance > 0.05:
+        yield Doubt(
+            "poor-fit",
+            "serious",
+            f"The {e.k:,} largest values stray from the fitted tail by more than chance explains. "
+            "They may mix several kinds of risk, or the tail may start higher up.",
+            "Look at the quantile plot. Try a smaller --k, or report on each kind by itself.",
+        )
+
+
+def _unstable_index(e: Evidence) -> Iterator[Doubt]:
+    (few, many), (near, far), score = e.drift
+    if score > 2 and abs(np.log(far / near)) > 0.1:
+        side = "high" if far > near else "low"
+        yield Doubt(
+            "unstable-index",
+            "serious" if score > 3 else "caution",
+            f"The index is {rounded(near)} at k = {few:,} and {rounded(far)} at k = {many:,}, "
+            "which is more than chance explains. If that trend goes on above the threshold, the "
+            f"figures far out are too {side}.",
+            "Read “How much it moves with k”, and quote a range that spans the smaller k too.",
+        )
+
+
+def _infinite(e: Evidence) -> Iterator[Doubt]:
+    assert e.analysis.chosen is not None
+    gamma, _, _, high = e.analysis.chosen.gamma
+    asked = list(zip(e.analysis.measures, e.analysis.chosen.measures, strict=True))
+    advice = "Use the value at risk, or price a layer with a --limit. Those are always finite."
+    if gamma >= 1:
+        message = (
+            f"The index is {rounded(gamma)}. From 1 on, the mean and every CTE are infinite, and "
+            "the average of the data settles at no value however many there are."
+        )
+        yield Doubt("infinite-mean", "serious", message, advice)
+        return
+    if high >= 1 or any(m.name in {"mean", "cte"} and x.high == np.inf for m, x in asked):
+        message = (
+            "The data do not rule out an index of 1, at which the mean and every CTE become "
+            "infinite. So those figures have no reliable upper limit."
+        )
+        yield Doubt("infinite-mean", "caution", message, advice)
+    for measure, number in asked:
+        if measure.name == "premium" and number.high == np.inf:
+            endless = number.value == np.inf
+            message = (
+                "With no limit, a premium is infinite once the index times the aversion reaches 1"
+                + (", as it does here." if endless else ". The data do not rule that out.")
+            )
+            severity: Severity = "serious" if endless else "caution"
+            yield Doubt("infinite-premium", severity, message, "Give the layer a --limit.")
+
+
+def _extrapolation(e: Evidence) -> Iterator[Doubt]:
+    largest, far = e.sample.values[-1], []
+    for measure in e.analysis.measures:
+        level, start = measure.arguments.get("level"), measure.arguments.get("retention")
+        start = start if level is None else e.tail.quantile(level)
+        if start is not None and (start > 5 * largest or 10.001 * e.tail.sf(start) < e.last_chance):
+            far.append(label(measure))
+    if far:
+        yield Doubt(
+            "extrapolation",
+            "serious",
+            f"The data end at {exact(largest)}, and show no chance below 1 in "
+            f"{1 / e.last_chance:,.0f}. These come from the model alone, and their intervals "
+            f"presume that it holds: {'; '.join(far)}.",
+            "Ask for lower --levels or a lower --retention, or treat these as scenarios.",
+        )
+
+
+def _wide_intervals(e: Evidence) -> Iterator[Doubt]:
+    assert e.analysis.chosen is not None
+    asked = zip(e.analysis.measures, e.analysis.chosen.measures, strict=True)
+    if wide := [label(measure) for measure, x in asked if 0 < 5 * x.value < x.high < np.inf]:
+        yield Doubt(
+            "wide-intervals",
+            "caution",
+            f"These could be more than five times their estimates: {'; '.join(wide)}.",
+            "Prefer a value at risk or a layer with a --limit, if its interval is shorter.",
+        )
+
+
+_RULES: list[Callable[[Evidence], Iterator[Doubt]]] = [
+    _heavy_censoring,
+    _heavy_truncation,
+    _few_extremes,
+    _unflagged_cap,
+    _ties,
+    _light_tail,
+    _poor_fit,
+    _unstable_index,
+    _infinite,
+    _extrapolation,
+    _wide_intervals,
+]
