@@ -1,0 +1,77 @@
+"""The time and memory of `evtlib report` on a large CSV file, against pandas.read_csv.
+
+Times are CPU seconds of every process involved. Memory is the peak of their sum.
+Run it as: python tests/benchmarks/report.py [ROWS] [complete|censored|truncated ...]
+"""
+
+import contextlib
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pyarrow as pa
+from pyarrow import csv
+
+OPTIONS = {
+    "complete": [],
+    "censored": ["--observed", "closed"],
+    "truncated": ["--truncated-at", "limit"],
+}
+
+
+def write(path, rows, scheme):
+    rng = np.random.default_rng(0)
+    loss = (1000 * (1 + rng.pareto(2, rows))).round(2)
+    columns = {"loss": loss}
+    if scheme == "censored":
+        columns["closed"] = (rng.random(rows) < 0.8).astype(int)
+    if scheme == "truncated":
+        columns["limit"] = (loss * (1 + rng.pareto(0.5, rows))).round(2)
+    csv.write_csv(pa.table(columns), path)
+
+
+def spent():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def report(path, scheme):
+    """Seconds, and gigabytes at the peak."""
+    command = [sys.executable, "-m", "evtlib", "report", path, "--value", "loss", *OPTIONS[scheme]]
+    command += ["--retention", "1e5", "--limit", "1e5", "-o", path.with_suffix("")]
+    before, peak = spent(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        time.sleep(0.02)
+    assert process.returncode == 0
+    return spent() - before, peak / 1e9
+
+
+def main(rows="10000000", *schemes):
+    with tempfile.TemporaryDirectory() as folder:
+        for scheme in schemes or OPTIONS:
+            small, large = (Path(folder, f"{scheme}-{size}.csv") for size in ("small", "large"))
+            write(small, 2000, scheme)
+            write(large, int(rows), scheme)
+            started = time.process_time()
+            pd.read_csv(large)
+            pandas = time.process_time() - started
+            (fixed, _), (total, peak) = report(small, scheme), report(large, scheme)
+            page = (large.with_suffix("") / "report.html").stat().st_size
+            print(
+                f"{scheme}: {total:.1f} s, of which {fixed:.1f} s are fixed. The rest is "
+                f"{(total - fixed) / pandas:.1f} times read_csv's {pandas:.1f} s. "
+                f"Peak {peak:.2f} GB, page {page / 1e3:.0f} kB."
+            )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
