@@ -1,0 +1,56 @@
+"""Chunks on this machine's cores, through joblib."""
+
+import os
+import threading
+import time
+import warnings
+from collections.abc import Generator
+
+from evtlib._errors import InputError
+from evtlib.simulate import _parcel
+
+# joblib hands out work whether or not its results have been taken. Rounds of so many chunks for
+# each worker bound what can pile up, and idle a worker for at most one chunk in a round.
+_ROUND = 64
+
+
+def replies(jobs: int, parcel: bytes, chunks: range) -> Generator[bytes]:
+    """In the order of the chunks. The processes stay for the next study."""
+    import joblib
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    size = _ROUND * joblib.effective_n_jobs(jobs)
+    for start in range(0, len(chunks), size):
+        parallel = joblib.Parallel(
+            jobs,
+            backend="loky",
+            return_as="generator",
+            batch_size=1,
+            initializer=_end_with,
+            initargs=(os.getpid(),),
+        )
+        tasks = (joblib.delayed(_parcel.work)(parcel, i) for i in chunks[start : start + size])
+        results = parallel(tasks)
+        try:
+            for reply in results:  # noqa: UP028, since `yield from` would close it aloud
+                yield reply
+        except TerminatedWorkerError as error:
+            raise InputError(
+                "A worker died, for lack of memory or by a crash in an estimator. Use fewer jobs."
+            ) from error
+        finally:
+            if results.gi_frame:  # stopped early, and joblib would warn of the unused chunks
+                with warnings.catch_warnings(action="ignore"):
+                    results.close()
+
+
+def _end_with(parent: int) -> None:
+    """Let a worker exit when its caller is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()

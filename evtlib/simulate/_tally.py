@@ -1,0 +1,108 @@
+"""The sums that a study keeps of an estimator's errors, and the table that they give."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib._arrays import Counts, Floats, quiet
+from evtlib._errors import InputError
+from evtlib._results import Estimate, IndexPath
+from evtlib._sample import Sample
+from evtlib.risk import RiskPath
+
+Result: TypeAlias = IndexPath | Estimate | ArrayLike
+_TERMS = ("bias", "mse", "cube", "reported_se", "coverage", "low", "high", "width")
+
+
+class _Mean(NamedTuple):
+    """A mean with its standard error. NaN is skipped; an infinity is not."""
+
+    number: Floats
+    total: Floats
+    squares: Floats
+
+    @classmethod
+    def of(cls, values: Floats) -> "_Mean":
+        missing, known = np.isnan(values), np.copy(values)
+        np.copyto(known, 0, where=missing)
+        return cls((~missing).sum(0), known.sum(0), (known**2).sum(0))
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / self.number
+
+    @property
+    def se(self) -> Floats:
+        variance = np.maximum(self.squares / self.number - self.mean**2, 0)
+        return np.asarray(np.sqrt(variance / (self.number - 1)))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What one estimator has given. Its size does not depend on the number of replicates."""
+
+    k: Counts
+    """Empty unless the estimator gives a path."""
+    sums: Floats
+    """By term, by field of `_Mean`, and for a path by k."""
+
+    @quiet
+    def plus(self, later: "Tally", name: str) -> "Tally":
+        if later.sums.shape != self.sums.shape:
+            raise InputError(
+                f"{name} returned {self.k.size or 1} values for each replicate of one batch, and "
+                f"{later.k.size or 1} for another. Use the same k for all."
+            )
+        return Tally(later.k, self.sums + later.sums)
+
+    @quiet
+    def columns(self, truth: float, replicates: int) -> dict[str, object]:
+        import pandas as pd
+
+        means = {term: _Mean(*sums) for term, sums in zip(_TERMS, self.sums, strict=True)}
+        bias, mse, cube = (means[term] for term in ("bias", "mse", "cube"))
+        sd, b = bias.se * np.sqrt(bias.number), bias.mean
+        fourth = mse.squares / mse.number - 4 * b * cube.mean + 6 * b**2 * mse.mean - 3 * b**4
+        sd_se = np.sqrt(np.maximum(fourth - (mse.mean - b**2) ** 2, 0) / bias.number) / (2 * sd)
+        pairs = {
+            "mean": (truth + b, bias.se),
+            "bias": (b, bias.se),
+            "sd": (sd, sd_se),
+            "mse": (mse.mean, mse.se),
+            "rmse": (np.sqrt(mse.mean), mse.se / (2 * np.sqrt(mse.mean))),
+        }
+        has_intervals = np.where(means["width"].number > 0, 1, np.nan)
+        for key in ("reported_se", "coverage", "low", "high", "width"):
+            pairs[key] = (means[key].mean * has_intervals, means[key].se * has_intervals)
+        k = self.k if b.ndim else pd.array([None], dtype="Int64")
+        columns: dict[str, object] = {"k": k, "truth": truth}
+        for key, (value, se) in pairs.items():
+            columns |= {key: np.ravel(value), f"{key}_se": np.ravel(se)}
+        return columns | {"failed": np.ravel(replicates - bias.number).astype(int)}
+
+
+@quiet
+def tally(name: str, result: Result, batch: Sample, truth: float, confidence_level: float) -> Tally:
+    """Of what an estimator returned for one batch."""
+    k = result.k if isinstance(result, IndexPath | RiskPath) else np.arange(1, batch.n)
+    if isinstance(result, IndexPath):
+        result = Estimate(result.gamma, result.se)
+    elif not isinstance(result, Estimate):
+        if np.asarray(result).dtype.kind not in "biuf":
+            raise InputError(f"{name} must return a path, an Estimate such as .gamma, or numbers.")
+        result = Estimate(np.asarray(result, dtype=float), np.full(np.shape(result), np.nan))
+    rows = len(batch.values)
+    if np.shape(result.value) not in {(rows,), (rows, k.size)}:
+        raise InputError(
+            f"{name} returned shape {np.shape(result.value)} for a batch of {rows} samples. "
+            "Return one value, or one path over k, for each replicate."
+        )
+    error = np.where(np.isfinite(result.value), result.value - truth, np.nan)
+    failed = 0 * error
+    low, high = (edge + failed for edge in result.interval(confidence_level))
+    covered = ((low <= truth) & (truth <= high)).astype(float)
+    terms = (error, error**2, error**3, result.se + failed, covered, low, high, high - low)
+    sums = 0.0 + np.array([_Mean.of(values) for values in terms], dtype=float)  # never -0.0
+    return Tally(k if error.ndim > 1 else k[:0], sums)
