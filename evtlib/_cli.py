@@ -11,6 +11,7 @@ from typing import NoReturn
 from evtlib import __version__, _checks
 from evtlib._errors import BuildError, InputError
 from evtlib._home import HOME
+from evtlib.simulate._venue import Venue
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,6 +62,9 @@ def _parser() -> argparse.ArgumentParser:
         help="change a parameter; repeat for several",
     )
     run.add_argument("-o", "--out", type=Path, required=True, help="the notebook to write")
+    run.add_argument("--jobs", type=int, metavar="N", help="run its studies in N processes")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run its studies on a Dask cluster")
+    run.add_argument("--checkpoint", metavar="DIR", help="keep its studies in DIR, to resume them")
 
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out; never overwrites")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
@@ -129,7 +133,8 @@ def _dispatch(options: argparse.Namespace) -> None:
         jobs = _checks.count(options.jobs, "--jobs")
         _commands.verify(source, jobs=jobs, only=options.chapter, update=options.update)
     elif options.command == "run":
-        _commands.run(source, options.chapter, options.parameter, options.out)
+        venue = Venue(options.jobs, options.scheduler, options.checkpoint)
+        _commands.run(source, options.chapter, options.parameter, options.out, venue)
     else:
         _commands.notebooks(source, options.folder)
 

@@ -15,6 +15,7 @@ from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import assemble, publish, render
 from evtlib.book._site.edition import Edition
 from evtlib.book._source import Source
+from evtlib.simulate._venue import Venue
 
 CACHE = ".evtlib-cache"
 _LISTED = 40  # moved results of one chapter
@@ -81,7 +82,9 @@ def verify(source: Source, *, jobs: int, only: Sequence[str], update: bool) -> N
         print("Every result agrees with the record.")
 
 
-def run(source: Source, name: str, settings: Sequence[Sequence[str]], out: Path) -> None:
+def run(
+    source: Source, name: str, settings: Sequence[Sequence[str]], out: Path, venue: Venue
+) -> None:
     """Run one chapter with other parameters into a notebook."""
     (chapter,) = source.select([name])
     changes = {key: chapter.parse(key, text) for key, text in settings}
@@ -91,11 +94,15 @@ def run(source: Source, name: str, settings: Sequence[Sequence[str]], out: Path)
         raise InputError(f"{out.parent} holds the book's own notebooks. Write somewhere else.")
     if out.exists() and out.stat().st_size and not _reader.is_untouched_run(out):
         raise InputError(f"{out} holds work that a run did not write. Move it, or give another -o.")
+    venue.check()
+    code = (cell.source for cell in chapter.read().cells if cell.cell_type == "code")
+    if venue != Venue() and not any("simulate.study(" in text for text in code):
+        print(f"{name} does not call simulate.study, so it runs on one core and cannot resume.")
     plain = PlainMarkdown(source)
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".evtlib-", dir=out.parent) as folder:
         work = Path(folder).resolve()
-        (done,) = execute([(chapter, changes)], work, None, jobs=1)
+        (done,) = execute([(chapter, changes)], work, None, jobs=1, venue=venue)
         nbformat.write(_reader.executed_copy(done, plain), work / "done")
         (work / "done").replace(out)
     print(f"Wrote {out}")

@@ -19,6 +19,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from evtlib._errors import BuildError, InputError
 from evtlib.book import _records, _worker
 from evtlib.book._source import Notebook
+from evtlib.simulate._venue import Venue
 
 Plan: TypeAlias = Sequence[tuple[Notebook, Mapping[str, Any]]]
 _THREADS = ("MKL_NUM", "OMP_NUM", "OPENBLAS_NUM", "VECLIB_MAXIMUM")
@@ -52,6 +53,7 @@ def execute(
     figures: Path | None,
     jobs: int,
     done: Callable[[Run], None] = lambda run: None,
+    venue: Venue | None = None,
 ) -> list[Run]:
     """Run each chapter with its changed parameters. The first failure stops them all."""
     columns = (
@@ -63,6 +65,7 @@ def execute(
     )
     with Progress(*columns, transient=True) as progress, ThreadPoolExecutor(jobs) as pool:
         runner = _Runner(work, figures, progress)
+        runner.environment |= (venue or Venue()).environment()
         try:
             # The later chapters take longest, and would be left running alone at the end.
             futures = [pool.submit(runner.run, *each) for each in reversed(plan)]
