@@ -5,15 +5,14 @@ Run it on an idle machine with two cores or more. On a busy one, only the CPU ac
 
 import argparse
 import pickle
-import resource
 import subprocess
 import sys
 import time
 import timeit
+from pathlib import Path
 
 import numpy as np
 import psutil
-from joblib.externals.loky import get_reusable_executor
 
 import evtlib as evt
 from evtlib.simulate import _parcel
@@ -74,9 +73,11 @@ def peak(replicates, jobs):
     """In a fresh process: its own peak, and that of its largest worker."""
     hill, sizes = {"Hill": evt.index.hill}, {"n": 200, "replicates": replicates}
     evt.simulate.study(DESIGN, hill, **sizes, truth=0.5, rng=1, jobs=jobs, progress=False)
-    get_reusable_executor(reuse=True).shutdown()  # a child is counted once it has ended
-    whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    return [resource.getrusage(who).ru_maxrss for who in whose]
+    # Linux only. getrusage would start each process at its parent's peak.
+    family = [psutil.Process(), *psutil.Process().children()]
+    statuses = (Path(f"/proc/{each.pid}/status").read_text() for each in family)
+    own, *workers = (1024 * int(text.split("VmHWM:")[1].split()[0]) for text in statuses)
+    return own, max(workers, default=0)
 
 
 def memory(many):
@@ -87,8 +88,7 @@ def memory(many):
     print(f"Peak memory of Hill paths on samples of 200, {many:,} replicates against 10,000:")
     for jobs, names in ((1, ["Serial"]), (2, ["The caller of two workers", "The larger worker"])):
         for name, small, large in zip(names, peaks(10_000, jobs), peaks(many, jobs), strict=False):
-            megabytes = large / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-            print(f"  {name:<27}{large / small:.2f} times ({megabytes:.0f} MB)")
+            print(f"  {name:<27}{large / small:.2f} times ({large / 1e6:.0f} MB)")
 
 
 if __name__ == "__main__":
@@ -106,5 +106,5 @@ if __name__ == "__main__":
         reduction()
         if options.scheduler:
             cluster(options.replicates, options.scheduler)
-        if options.many:
+        if options.many and sys.platform == "linux":
             memory(options.many)
