@@ -11,7 +11,7 @@ pdf: $(READY)
 	$(BIN)/evtlib build --pdf
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -19,8 +19,13 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)
-	$(BIN)/python tests/benchmarks/run.py
+bench: $(READY) .venv/peers
+	PYTHONPATH=.venv/peers $(BIN)/python tests/benchmarks/run.py
+	$(BIN)/python tests/benchmarks/studies.py
+
+.venv/peers: tests/benchmarks/peers.txt | $(READY)
+	rm -rf $@
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ -r $<
 
 stress: $(READY)
 	$(BIN)/python tests/benchmarks/against_scipy.py

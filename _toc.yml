@@ -45,7 +45,11 @@ parts:
   - caption: The library
     chapters:
       - file: book/guide
+      - file: book/report
+      - file: book/files
       - file: book/rerun
+      - file: book/studies
+      - file: book/speed
       - file: book/api
       - file: book/contributing
   - caption: Reference

@@ -12,6 +12,14 @@ OTHERS = {"SecondOrder", "second_order", "benchaira", "gardes_stupfler"}
 PATHS = [name for name in evt.index.__all__ if name not in OTHERS]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the tests of the built book in one process, so that it is built once."""
+    for item in items:
+        if "html" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("site"))
+
+
 @pytest.fixture(scope="session", params=PATHS)
 def estimator(request):
     """Each estimator in evt.index. A new one is tested as soon as it is exported."""

@@ -4,6 +4,13 @@
 // A page opened from disk may not read other pages, which the excerpts in search results would do.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
+// Excerpts are found by the stem of a word, but the stem of "kidney" is "kidnei".
+if (typeof Search !== "undefined") {
+  const excerpt = Search.makeSearchSummary;
+  Search.makeSearchSummary = (page, stems, anchor) =>
+    excerpt(page, [...stems].map((stem) => stem.replace(/i$/, "")), anchor);
+}
+
 /* Whatever scrolls sideways must take the focus, or a keyboard cannot scroll it. */
 function focusWhatScrolls() {
   const wide = "pre, table, div.math, mjx-container, .output, .highlight, dl.py > *";

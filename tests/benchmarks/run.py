@@ -28,7 +28,7 @@ def main(words):
                 print(row, flush=True)
                 met += [not row.missed] if row.target else []
         except ModuleNotFoundError as error:
-            print(f"  NOT MEASURED: {error.name} is not installed. Install evtlib's bench extra.")
+            print(f"  NOT MEASURED: {error.name} is not installed. Run make bench.")
             skipped += 1
     print(f"\n{sum(met)} of {len(met)} targets met. Cases not measured: {skipped}.")
 

@@ -10,8 +10,12 @@ from pathlib import Path
 from evtlib._errors import BuildError
 
 _JUPYTER_BOOK = (sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()")
-# Browsers refuse these hints when a page is opened from disk, and log an error for each.
-_FONT_HINT = re.compile(r'<link rel="preload" as="font"[^>]*>')
+_MENDS = {
+    # Browsers refuse these hints when a page is opened from disk, and log an error for each.
+    r'<link rel="preload" as="font"[^>]*>': "",
+    # The references are marked as a list, which may hold only items.
+    r'role="doc-biblioentry"': 'role="listitem"',
+}
 _DEBIAN = "texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf tex-gyre"
 
 
@@ -41,7 +45,10 @@ def _sphinx(stage: Path, builder: str, jobs: int) -> Path:
 def html(stage: Path, jobs: int) -> Path:
     site = _sphinx(stage, "html", jobs)
     for page in site.rglob("*.html"):
-        page.write_text(_FONT_HINT.sub("", page.read_text(encoding="utf-8")), encoding="utf-8")
+        text = page.read_text(encoding="utf-8")
+        for fault, mend in _MENDS.items():
+            text = re.sub(fault, mend, text)
+        page.write_text(text, encoding="utf-8")
     return site
 
 
