@@ -162,11 +162,20 @@ class Sample:
         return make(values, truncated_at=truncated_at, min_at_risk=self.min_at_risk)
 
     def _largest(self, count: int) -> "Sample":
-        """As much as decides an index from so many of the largest values: all, if truncated."""
-        if self.truncated_at is not None:
-            return self
+        """The rows that decide an index from so many of the largest values.
+
+        Under truncation they are all that are at risk there, and their path is wrong further down.
+        """
+        rows: slice | Flags = slice(-count, None)
+        if (limits := self.truncated_at) is not None:
+            if limits.ndim > 1 or count >= self.n:
+                return self
+            rows = limits >= self.values[-count]
+            if np.count_nonzero(rows) < count + self.min_at_risk:
+                return self
+            limits = limits[rows]
         top = object.__new__(Sample)
-        top._hold(self.values[..., -count:], self.observed[..., -count:], None, self.min_at_risk)
+        top._hold(self.values[..., rows], self.observed[..., rows], limits, self.min_at_risk)
         return top
 
     @cached_property

@@ -112,7 +112,7 @@ def _root(sample: Sample) -> Counts:
 
 def _root_will_do(sample: Sample) -> bool:
     """Whether Hill's path allows that k in every replicate, as its top alone can show."""
-    if sample.scheme == "truncated" or (k := _root(sample)).min() < _FEWEST_OBSERVED:
+    if (k := _root(sample)).min() < _FEWEST_OBSERVED:
         return False
     path = down_to(hill, sample, k)
     observed = (k * pick(path.uncensored_share, k - 1)).round()

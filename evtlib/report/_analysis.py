@@ -120,7 +120,8 @@ class Analysis:
 
     @cached_property
     def top(self) -> Sample:
-        return self.sample._deciding(self.depth)
+        """What decides a fit down to ``depth``. A small sample is kept whole, for its warnings."""
+        return self.sample._largest(self.depth + 1) if self.is_pooled else self.sample
 
     @cached_property
     def path(self) -> IndexPath:

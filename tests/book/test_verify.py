@@ -5,11 +5,13 @@ import json
 import os
 import re
 import shutil
+from collections import Counter
 
 import pytest
 
 from evtlib._home import HOME
 from evtlib.book import _verify
+from evtlib.book._ledger import VERDICTS
 from evtlib.book._source import Source
 
 START = 'from evtlib import book\nchapter = book.Chapter("03_toy")'
@@ -87,3 +89,10 @@ def test_lists_what_moved_came_and_went_and_update_accepts_it(command, toy):
         "  text fresh is new",
     ]
     assert json.loads(source.record.read_text())["03_toy"]["text moved"] == 2.0
+
+
+def test_the_readme_gives_the_records_totals():
+    chapters = _verify.read(Source(HOME).record).values()
+    totals = Counter(x[0] for each in chapters for name, x in each.items() if name[:5] == "item ")
+    listed = ", ".join(f"{totals[verdict]} {verdict}" for verdict in VERDICTS)
+    assert listed in " ".join((HOME / "README.md").read_text().split())

@@ -114,3 +114,19 @@ def test_the_top_of_hills_path_chooses_as_the_whole_path_does(share, options):
     batch, options = design.draw(300, replicates=30, rng=0), {"method": "root"} | options
     whole = evt.select_k(batch, estimator=lambda sample: evt.index.hill(sample), **options)
     np.testing.assert_array_equal(evt.select_k(batch, **options), whole)
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.TailWarning")
+@pytest.mark.parametrize("min_at_risk", [1, 4])
+@pytest.mark.parametrize("decimals", [1, 9])
+@pytest.mark.parametrize("gamma_limits", [0.3, 2])
+def test_the_rows_at_risk_decide_a_truncated_fit(min_at_risk, decimals, gamma_limits):
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        x, limits = (rng.random((2, 600)) ** [[-0.5], [-gamma_limits]]).round(decimals)
+        seen = x <= limits
+        sample = evt.Sample(x[seen], truncated_at=limits[seen], min_at_risk=min_at_risk)
+        assert evt.select_k(sample) == evt.select_k(sample, "root", k_max=sample.n // 2)
+        for k in (15, 60, sample.n - 2):
+            fitted, whole = evt.fit_tail(sample, k).gamma, evt.index.hill(sample).at(k)
+            np.testing.assert_allclose([fitted.value, fitted.se], [whole.value, whole.se], 1e-9)
