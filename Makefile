@@ -11,7 +11,7 @@ pdf: $(READY)
 	$(BIN)/evtlib build --pdf
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -12,12 +12,9 @@ OTHERS = {"SecondOrder", "second_order", "benchaira", "gardes_stupfler"}
 PATHS = [name for name in evt.index.__all__ if name not in OTHERS]
 
 
-@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep the tests of the built book in one process, so that it is built once."""
-    for item in items:
-        if "html" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("site"))
+    """The tests of the built book come first, so that another worker has work during the build."""
+    items.sort(key=lambda item: "html" not in item.fixturenames)
 
 
 @pytest.fixture(scope="session", params=PATHS)
@@ -113,7 +110,7 @@ def barriers():
     # Preloading fetches the style sheets, which a page opened from disk logs as an error.
     axe, options = Axe(), {"resultTypes": ["violations"], "preload": False}
     return lambda page: [
-        (found["id"], [node["html"][:200] for node in found["nodes"][:3]])
+        (found["id"], [(x["html"][:200], x["failureSummary"]) for x in found["nodes"][:3]])
         for found in axe.run(page, options=options).response["violations"]
         if found["impact"] in {"serious", "critical"}
     ]

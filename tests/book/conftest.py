@@ -7,6 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 import yaml
+from filelock import FileLock
 from nbformat import v4
 
 from evtlib import _cli
@@ -28,10 +29,13 @@ def html(evtlib_command, tmp_path_factory):
     """The whole book with the quick profile, or the built site that EVTLIB_SITE names."""
     if built := os.environ.get("EVTLIB_SITE"):
         return Path(built).resolve()
-    out = tmp_path_factory.mktemp("site")
-    done = evtlib_command("build", "--profile", "quick", "--out", out)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert all(f"Ran {chapter.path.stem}" in done.stdout for chapter in Source(HOME).chapters)
+    shared = tmp_path_factory.getbasetemp()
+    out = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "site"
+    with FileLock(out.with_suffix(".lock")):  # of several workers, the first builds it
+        if not (out / "html").exists():
+            done = evtlib_command("build", "--profile", "quick", "--out", out)
+            assert (done.returncode, done.stderr) == (0, "")
+            assert all(f"Ran {each.path.stem}" in done.stdout for each in Source(HOME).chapters)
     return out / "html"
 
 

@@ -18,10 +18,15 @@ LISTED = [page["file"] for part in CONTENTS["parts"] for page in part["chapters"
 FIGURE = "figures/censored-hill-burr"
 PAGES = ["index", *LISTED, FIGURE, "search", "genindex"]
 UNFOLD = """() => {
-    document.querySelectorAll('details').forEach(x => x.open = true);
+    document.querySelectorAll('details').forEach(x => {
+        x.open = x.querySelectorAll('tr').length < 12;  // long tables are all alike, and slow
+    });
     document.querySelectorAll('.toggle-hidden').forEach(x => x.classList.remove('toggle-hidden'));
 }"""
-SETTLED = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+SETTLED = """async () => {
+    document.getAnimations().forEach(x => x.finish());
+    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+}"""
 
 
 def visit(page, html, name):
@@ -41,8 +46,7 @@ def test_a_page_works_offline_on_a_phone(tab, barriers, html, name):
     page = visit(tab(width=390, theme=theme, reduced_motion="reduce"), html, name)
     assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0
     assert overflow(page) <= 0
-    if name != "book/ledger":  # its two thousand rows take axe a minute
-        page.evaluate(UNFOLD)
+    page.evaluate(UNFOLD)
     page.evaluate(SETTLED)
     assert overflow(page) <= 0
     assert barriers(page) == []

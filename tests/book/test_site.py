@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -30,6 +31,7 @@ def load(html, name, key):
     return {entry["id"]: entry for entry in content[key]}
 
 
+@cache
 def parse(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 

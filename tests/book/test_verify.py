@@ -56,7 +56,8 @@ def test_passes_on_the_project_as_it_is(verify):
 
 @pytest.mark.slow
 def test_catches_a_changed_estimator(verify, copy):
-    replace(copy / "evtlib/_empirical/hazard.py", "observed / at_risk", "observed / (at_risk + 1)")
+    """Greenwood's variance, with r² for r(r - 1). No check inside the chapter notices this."""
+    replace(copy / "evtlib/_empirical/survival.py", "steps *= steps - 1", "steps *= steps")
     done = verify()
     assert done.returncode == 1
     assert re.search(r"Moved in 06_survival:\n  .*: [\d.]+ -> [\d.]+ \([+-][\d.]+%\)", done.stdout)
@@ -83,9 +84,9 @@ def test_lists_what_moved_came_and_went_and_update_accepts_it(command, toy):
     status, error = command(source, "verify")
     assert (status, len(error.splitlines())) == (1, 2)
     assert command.out.partition("Moved in 03_toy:\n")[2].splitlines() == [
+        "  text gone is gone",
         "  text moved: 2.0 -> 2.1 (+5%)",
         "  text word: 'yes' -> 'no'",
-        "  text gone is gone",
         "  text fresh is new",
     ]
     assert json.loads(source.record.read_text())["03_toy"]["text moved"] == 2.0
