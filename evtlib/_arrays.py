@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
+from math import prod
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ Values: TypeAlias = Any
 Law: TypeAlias = Any
 """A frozen continuous SciPy distribution."""
 
-_PIECE = 25_000
+PIECE = 25_000  # so many values fit the cache
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -48,9 +49,28 @@ def in_pieces(sums: Callable[..., Any], *arrays: Floats) -> Floats:
 
     On long arrays, allocating the intermediate results costs more than computing them.
     """
-    starts = range(0, arrays[0].shape[-1], _PIECE)
-    pieces = (sums(*(array[..., i : i + _PIECE] for array in arrays)) for i in starts)
+    starts = range(0, arrays[0].shape[-1], PIECE)
+    pieces = (sums(*(array[..., i : i + PIECE] for array in arrays)) for i in starts)
     return np.asarray(sum(map(np.asarray, pieces)))
+
+
+def pointwise(formula: Callable[..., Any], *arrays: NDArray[Any]) -> Floats:
+    """``formula(*arrays)``, a piece at a time, if it treats each element by itself.
+
+    A formula that returns a tuple gives an array with one more axis in front.
+    """
+    arrays = np.broadcast_arrays(*arrays)
+    shape = arrays[0].shape
+    if arrays[0].size <= 2 * PIECE:
+        return np.asarray(formula(*arrays))
+    step, results = max(1, PIECE // prod(shape[1:])), None
+    for i in range(0, shape[0], step):
+        piece = formula(*(array[i : i + step] for array in arrays))
+        parts = piece if isinstance(piece, tuple) else (piece,)
+        results = np.empty((len(parts), *shape)) if results is None else results
+        for result, part in zip(results, parts, strict=True):
+            result[i : i + step] = part
+    return np.asarray(results).reshape((-1,) * isinstance(piece, tuple) + shape)
 
 
 def prepend(first: float, array: NDArray[Any]) -> NDArray[Any]:

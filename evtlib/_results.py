@@ -1,7 +1,7 @@
 """Estimates, their intervals, and paths of them over k."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ from scipy import special
 
 from evtlib import _checks
 from evtlib._arrays import Counts, Flags, Floats, Values, pick, plain, quiet
+from evtlib._deferred import Deferred
 from evtlib._display import number, summary
 from evtlib._errors import InputError, warn
 
@@ -124,18 +125,22 @@ class IndexPath:
     """
 
     name: str
-    k: Counts
+    _: KW_ONLY
+    k: Deferred[Counts] = Deferred()  # noqa: RUF009
     threshold: Floats
     gamma: Floats
-    se: Floats
+    se: Deferred[Floats] = Deferred()  # noqa: RUF009
     uncensored_share: Floats
-    _n: int = field(kw_only=True)
-    _needs: str = field(kw_only=True)
-    _takes_logs: bool = field(kw_only=True)
+    _n: int
+    _needs: str
+    _takes_logs: bool
     # Each cause for doubt in one sample's estimates, with the k at which it holds.
-    _doubts: Mapping[str, Flags] = field(default_factory=dict, kw_only=True)
+    _doubts: Mapping[str, Flags] = field(default_factory=dict)
     # For a weighted path of a truncated sample, its index over that of its limits, at each k.
-    _index_ratio: Floats = field(default_factory=partial(np.zeros, ()), kw_only=True)
+    _index_ratio: Floats = field(default_factory=partial(np.zeros, ()))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in vars(self)}
 
     def at(self, k: ArrayLike) -> Estimate:
         """The estimate at ``k``.

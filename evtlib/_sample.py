@@ -154,6 +154,15 @@ class Sample:
         for field, content in (fields | {"min_at_risk": min_at_risk}).items():
             object.__setattr__(self, field, content)
 
+    @staticmethod
+    def _sorted(
+        values: Floats, seen: Flags, limits: Floats | None = None, min_at_risk: int = 1
+    ) -> "Sample":
+        """A sample of rows that are known to be valid and in order."""
+        sample = object.__new__(Sample)
+        sample._hold(values, seen, limits, min_at_risk)
+        return sample
+
     def _like(self, values: Floats, observed: Flags, truncated_at: Floats | None) -> "Sample":
         """Other data with the same settings: one sample or a batch, as their shape says."""
         make = Sample.batch if values.ndim > 1 else Sample
@@ -162,36 +171,40 @@ class Sample:
         return make(values, truncated_at=truncated_at, min_at_risk=self.min_at_risk)
 
     def _largest(self, count: int) -> "Sample":
-        """The rows that decide an index from so many of the largest values.
-
-        Under truncation they are all that are at risk there, and their path is wrong further down.
-        """
-        rows: slice | Flags = slice(-count, None)
-        if (limits := self.truncated_at) is not None:
-            if limits.ndim > 1 or count >= self.n:
-                return self
-            rows = limits >= self.values[-count]
-            if np.count_nonzero(rows) < count + self.min_at_risk:
-                return self
-            limits = limits[rows]
-        top = object.__new__(Sample)
-        top._hold(self.values[..., rows], self.observed[..., rows], limits, self.min_at_risk)
+        """So many of the largest values, which have the same risk sets as in the whole sample."""
+        if count >= self.n:
+            return self
+        rows = (..., slice(-count, None))
+        limits = None if self.truncated_at is None else self.truncated_at[rows]
+        top = self._sorted(self.values[rows], self.observed[rows], limits, self.min_at_risk)
+        if limits is not None:
+            vars(top)["_all_limits"] = self._all_limits
         return top
 
     @cached_property
-    def _limits_below(self) -> Counts:
-        return self._count_limits("left")
+    def _all_limits(self) -> Floats:
+        """The truncation limits in ascending order, with those of any rows left out below."""
+        assert self.truncated_at is not None
+        return np.sort(self.truncated_at)
+
+    def _limits_below(self, points: Floats, *, or_at: bool = False) -> Counts:
+        """For each of some ascending points, the number of truncation limits below it."""
+        rows = zip(*np.atleast_2d(self._all_limits, points), strict=True)
+        side: Literal["left", "right"] = "right" if or_at else "left"
+        counts = [np.searchsorted(*row, side=side) for row in rows]
+        return counts[0] if points.ndim == 1 else np.array(counts)
 
     @cached_property
-    def _limits_up_to(self) -> Counts:
-        return self._count_limits("right")
-
-    def _count_limits(self, side: Literal["left", "right"]) -> Counts:
-        """For each sorted value, the number of truncation limits below it, or also at it."""
-        if self.truncated_at is None:
-            return np.zeros(self.values.shape, dtype=np.intp)
-        rows = zip(*np.atleast_2d(np.sort(self.truncated_at), self.values), strict=True)
-        return np.reshape([np.searchsorted(*row, side=side) for row in rows], self.values.shape)
+    def _at_risk_downwards(self) -> Floats:
+        """For each sorted value, how many of those up to its rank have limits that reach it."""
+        first = 1 if self.truncated_at is None else self._all_limits.shape[-1] - self.n + 1
+        rank = np.arange(float(first), first + self.n)
+        if self.truncated_at is not None:
+            lowest = rank[: max(self.min_at_risk - first, 0)]  # too low for the floor to hold
+            rank = rank - self._limits_below(self.values)
+            np.maximum(rank, self.min_at_risk, out=rank)[..., : len(lowest)] = lowest
+        rank.flags.writeable = False
+        return rank
 
     @property
     def n(self) -> int:

@@ -243,3 +243,18 @@ def test_a_design_draws_the_pairs_that_are_seen():
         simulate.Design(stats.uniform(5), truncation=stats.uniform()).draw(10, rng=1)
     with pytest.raises(evt.InputError, match="not both"):
         simulate.Design(DESIGN.law, truncation=DESIGN.law, uncensored_share=0.5)
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.TailWarning")
+@pytest.mark.parametrize("floor", [1, 3, 55])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_fit_from_the_top_alone_is_the_point_of_the_whole_path(seed, floor):
+    rng = np.random.default_rng(seed)
+    x = (1 + rng.pareto(2, (4, 60))).round(1)
+    limits = (x * (1 + rng.pareto(0.8, x.shape))).round(1)
+    batch = evt.Sample.batch(x, truncated_at=limits, min_at_risk=floor)
+    path = evt.index.hill(batch)
+    for k in (8, 20, 40):
+        fitted = evt.fit_tail(batch, k).gamma
+        np.testing.assert_allclose(fitted.value, path.gamma[:, k - 1], rtol=1e-12)
+        np.testing.assert_allclose(fitted.se, path.se[:, k - 1], rtol=1e-9)

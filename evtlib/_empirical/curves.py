@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from evtlib._arrays import Floats, append, from_the_right, prepend, quiet
-from evtlib._empirical.risk_sets import at_end_of_tie, at_risk_by_rank, at_risk_downwards, holes
+from evtlib._arrays import Floats, append, from_the_right, pointwise, quiet
+from evtlib._empirical.risk_sets import at_end_of_tie, at_risk_by_rank, holes
 from evtlib._empirical.survival import SurvivalCurve
 from evtlib._errors import HOLE_REMEDY, warn
 from evtlib._sample import Sample, SampleLike, as_sample, refuse
@@ -27,7 +27,9 @@ class _DownwardCurve(SurvivalCurve):
     @quiet
     def _log_variance(self) -> Floats:
         above = append(from_the_right(self._steps), 0)
-        return np.where(self._survival < 1, above * (1 / self._survival - 1) ** 2, 0)
+        return pointwise(
+            lambda s, sums: np.where(s < 1, sums * (1 / s - 1) ** 2, 0), self._survival, above
+        )
 
     @quiet
     def _loadings(self, slopes: Floats) -> Floats:
@@ -36,8 +38,16 @@ class _DownwardCurve(SurvivalCurve):
 
 
 def _downwards(sample: Sample, name: str, log_factors: Floats, steps: Floats) -> SurvivalCurve:
-    survival = -np.expm1(from_the_right(log_factors[..., 1:]))
-    return _DownwardCurve(sample, prepend(1, append(survival, 0)), name, steps)
+    survival = _heights(sample)
+    survival[..., -1] = 0
+    log_cdf = log_factors[..., :0:-1].cumsum(-1, out=survival[..., -2:0:-1])[..., ::-1]
+    np.negative(np.expm1(log_cdf, out=log_cdf), out=log_cdf)
+    return _DownwardCurve(sample, survival, name, steps)
+
+
+def _heights(sample: Sample) -> Floats:
+    """Room for a curve, which is filled in place: on long arrays, allocating costs the most."""
+    return np.ones((*sample.values.shape[:-1], sample.n + 1))
 
 
 @quiet
@@ -45,15 +55,18 @@ def quiet_product_limit(sample: Sample) -> SurvivalCurve:
     """`product_limit` without its warning."""
     at_risk = at_risk_by_rank(sample)
     if sample.scheme == "truncated":
-        steps = 1 / (at_risk * (at_risk - 1))
-        return _downwards(sample, "Lynden-Bell", np.log1p(-1 / at_risk), steps)
-    survival = np.ones((*sample.values.shape[:-1], sample.n + 1))
-    after = survival[..., 1:]  # filled in place: on long arrays, allocating costs the most
+        log_factors, steps = (
+            pointwise(lambda r: np.log1p(-1 / r), at_risk),
+            pointwise(lambda r: 1 / (r * (r - 1)), at_risk),
+        )
+        return _downwards(sample, "Lynden-Bell", log_factors, steps)
+    survival = _heights(sample)
+    after = survival[..., 1:]
     if sample.scheme == "complete":  # The product telescopes, and this form is exact.
         np.subtract(at_risk, 1, out=after)
         after /= sample.n
     else:
-        np.divide(sample.observed, at_risk, out=after)
+        np.divide(sample.observed.view(np.uint8), at_risk, out=after)
         np.subtract(1, after, out=after)
         survival.cumprod(-1, out=survival)
     return SurvivalCurve(sample, survival)
@@ -111,5 +124,5 @@ def woodroofe(sample: SampleLike) -> SurvivalCurve:
     array([0.368, 0.607, 1.   ])
     """
     sample = refuse("censored", sample, "Woodroofe's estimator")
-    at_risk = at_end_of_tie(sample, at_risk_downwards(sample))
+    at_risk = at_end_of_tie(sample, sample._at_risk_downwards)
     return _downwards(sample, "Woodroofe", -1 / at_risk, 1 / at_risk**2)

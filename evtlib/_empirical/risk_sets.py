@@ -11,19 +11,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def at_risk_downwards(sample: Sample) -> Floats:
-    """For each sorted value, how many of those up to its rank have limits that reach it."""
-    rank = np.arange(1.0, sample.n + 1)
-    return np.asarray(np.maximum(rank - sample._limits_below, np.minimum(rank, sample.min_at_risk)))
-
-
 def at_risk_by_rank(sample: Sample) -> Floats:
     """The size of the risk set as the sorted values leave it one by one, ties included.
 
     They leave from the smallest upwards, but under truncation from the largest downwards.
     """
     if sample.scheme == "truncated":
-        return at_risk_downwards(sample)
+        return sample._at_risk_downwards
     return np.arange(float(sample.n), 0, -1)
 
 
@@ -37,7 +31,9 @@ def at_risk_by_value(sample: Sample) -> Floats:
 
 def holes(sample: Sample) -> Counts:
     """How many values of a truncated sample lie below its highest risk set of one."""
-    return np.asarray(((at_risk_by_rank(sample) == 1) * np.arange(sample.n)).max(-1))
+    alone = at_risk_by_rank(sample) == 1
+    alone[..., 0] = True
+    return np.asarray(sample.n - 1 - alone[..., ::-1].argmax(-1))
 
 
 def at_end_of_tie(sample: Sample, by_rank: Floats) -> Floats:

@@ -18,6 +18,7 @@ from evtlib._arrays import (
     norm,
     pick,
     plain,
+    pointwise,
     prepend,
     quiet,
     step_function,
@@ -40,8 +41,14 @@ def reach(levels: Floats) -> Floats:
 @quiet
 def _log_log_limits(survival: Floats, log_variance: Floats, z: float) -> Interval:
     """Limits for a probability, symmetric on the scale of log(-log survival)."""
-    power = np.exp(np.sqrt(log_variance) * -z / np.log(survival))
-    return Interval(plain(survival**power), plain(survival ** (1 / power)))
+
+    def limits(s: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        log_s = np.log(s)
+        power = np.exp(np.sqrt(variance) * -z / log_s)
+        low, high = (np.where(s == 1, 1, np.exp(x)) for x in (log_s * power, log_s / power))
+        return low, high
+
+    return Interval(*map(plain, pointwise(limits, survival, log_variance)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,15 +76,17 @@ class SurvivalCurve:
     @cached_property
     @quiet
     def _greenwood_steps(self) -> Floats:
-        steps = at_risk_by_rank(self.sample)
-        steps *= steps - 1
-        return np.where(self.sample.observed, np.reciprocal(steps, out=steps), 0.0)
+        seen = self.sample.observed.view(np.uint8)  # which casts faster than booleans
+        steps = pointwise(lambda d, r: d / (r * (r - 1)), seen, at_risk_by_rank(self.sample))
+        steps[..., -1] = np.where(seen[..., -1], np.inf, 0)
+        return steps
 
     @cached_property
     def _log_variance(self) -> Floats:
         """Greenwood's variance of the logarithm of the curve, by rank."""
-        sums = prepend(0, self._greenwood_steps)
-        return sums.cumsum(-1, out=sums)
+        sums = np.zeros(self._survival.shape)
+        self._greenwood_steps.cumsum(-1, out=sums[..., 1:])
+        return sums
 
     @quiet
     def _loadings(self, slopes: Floats) -> Floats:

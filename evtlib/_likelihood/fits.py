@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evtlib._arrays import Counts, Flags, Floats, in_pieces
-from evtlib._likelihood.search import Rows, gev_profile, gpd_profile, maximise
+from evtlib._likelihood.rows import Rows, condensed
+from evtlib._likelihood.search import gev_profile, gpd_profile, maximise
 from evtlib._likelihood.surface import Family, information, invert
 
 # At or below this index the likelihood is not regular, and its curvature gives no variance.
@@ -49,13 +50,14 @@ def fit_excesses(descending: Floats, observed: Flags, k: Counts, thresholds: Flo
 
 
 def _fit(family: Family, rows: Rows, origin: Floats | float, unit: Floats) -> Solution:
-    best = maximise(gev_profile if family == "GEV" else gpd_profile, rows)
+    short = rows if family == "GEV" else condensed(rows)
+    best = maximise(gev_profile if family == "GEV" else gpd_profile, rows, short)
 
-    def curvature(y: Floats, observed: Floats) -> Floats:
+    def curvature(y: Floats, count: Floats, observed: Floats) -> Floats:
         w = (y - best.loc[:, None]) / best.scale[:, None]
-        return information(family, w, observed, best.gamma)
+        return information(family, w, count, observed, best.gamma)
 
-    covariance = invert(in_pieces(curvature, rows.y, rows.observed))
+    covariance = invert(in_pieces(curvature, short.y, short.weight, short.observed))
     # A stationary point counts only if the likelihood curves down in every direction.
     failed = 0 * covariance[:, 0, 0]
     gamma, scale, loc = best.gamma, best.scale * unit, origin + best.loc * unit

@@ -10,39 +10,16 @@ settles it. There is no starting value to go wrong, and the unit of the data dro
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats, dot, in_pieces
+from evtlib._arrays import Flags, Floats, dot, in_pieces
+from evtlib._likelihood.rows import Rows, summary
 from evtlib._likelihood.surface import height, log_ratios
 
-_GROUPS, _NODES = 64, 96  # half as many nodes change some fits that have two maxima
+_NODES = 96  # half as many nodes change some fits that have two maxima
 _CELLS = 100_000  # the most values that one step of the scan handles at once
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """Descending values on [0, 1], how many each stands for, and how many of those are observed."""
-
-    y: Floats
-    weight: Floats
-    observed: Floats
-
-    @cached_property
-    def size(self) -> Floats:
-        return np.asarray(self.weight.sum(-1))
-
-    @cached_property
-    def events(self) -> Floats:
-        return np.asarray(self.observed.sum(-1))
-
-    def take(self, rows: Counts) -> "Rows":
-        if len(rows) == len(self.y):
-            return self
-        return Rows(self.y[rows], self.weight[rows], self.observed[rows])
 
 
 class Point(NamedTuple):
@@ -66,9 +43,13 @@ def gpd_profile(u: Floats, rows: Rows) -> Point:
     theta, events = _theta(u), rows.events
 
     def sums(y: Floats, *counts: Floats) -> list[list[Floats]]:
-        z = theta[..., None] * y
-        logs = np.log1p(z)
-        shares = np.divide(z, 1 + z, out=z)
+        # log is twice as fast as log1p. Taking theta y back from the rounded sum keeps the two
+        # terms in step, so the rounding only moves the data by a hair.
+        w = theta[..., None] * y
+        w += 1
+        shares = w - 1
+        shares /= w
+        logs = np.log(w, out=w)
         return [[dot(terms, count) for count in counts] for terms in (logs, shares)]
 
     # With nothing censored, the sums over all the values are also those over the observed ones.
@@ -110,38 +91,19 @@ def _gumbel_scale(v: Floats, share: Floats) -> tuple[Floats, Floats]:
     return scale, tilt
 
 
-def maximise(profile: Profile, rows: Rows) -> Point:
-    """The highest local maximum of each row, or NaN where there is none."""
-    summary = _summary(rows)
-    rough = summary.weight.max(-1) > 1
-    best = _settle(profile, rows, *_scan(profile, summary), slack=rough)
+def maximise(profile: Profile, rows: Rows, equivalent: Rows) -> Point:
+    """The highest local maximum of each row, or NaN where there is none.
+
+    ``equivalent`` has the same likelihood as the rows, in any order and perhaps in fewer terms.
+    """
+    groups = summary(rows)
+    rough = groups.weight.max(-1) > 1
+    best = _settle(profile, equivalent, *_scan(profile, groups), slack=rough)
     # The summary can smooth away a shallow maximum, so a failure is tried again on all the data.
     if (again := np.flatnonzero(np.isnan(best[0]) & rough)).size:
         rows = rows.take(again)
         best[:, again] = _settle(profile, rows, *_scan(profile, rows), slack=~rough[again])
     return Point(*best)
-
-
-def _summary(rows: Rows) -> Rows:
-    """Means of groups that grow geometrically from each end. A small sample is kept as it is."""
-    if rows.y.shape[-1] <= _GROUPS:
-        return rows
-    count, j = rows.size[:, None], np.arange(_GROUPS // 2 + 1)
-
-    def edges(half: Floats) -> Floats:
-        return np.asarray(np.minimum(np.maximum(j, np.rint(half ** (j / j[-1])) * (j > 0)), half))
-
-    cuts = np.hstack([edges(count // 2), count - edges(count - count // 2)[:, -2::-1]]).astype(int)
-
-    def sums(terms: Floats) -> Floats:
-        starts = cuts + terms.shape[-1] * np.arange(len(terms))[:, None]
-        # reduceat gives an empty group its first term, and wants every start inside the array.
-        totals = np.add.reduceat(np.append(terms, 0), starts.ravel()).reshape(cuts.shape)
-        return np.asarray(totals[:, :-1] * (sizes > 0))
-
-    sizes = np.diff(cuts).astype(float)
-    means = np.where(sizes > 0, np.minimum(sums(rows.y) / sizes, 1), 0)
-    return Rows(means, sizes, sums(rows.observed))
 
 
 def _scan(profile: Profile, rows: Rows) -> tuple[Floats, Floats]:

@@ -24,12 +24,14 @@ _SERIES = np.array(
 
 def log_ratios(z: Floats, order: int = 0) -> list[Floats]:
     """log(1 + z) / z and its derivatives up to order 2, by series where they would cancel."""
-    results = [np.log1p(z) / z]
+    w = 1 + z
+    inverse = 1 / (w - 1)  # of z as it was rounded in w, which makes log as accurate as log1p
+    results = [np.log(w) * inverse]
     if order > 0:
-        slope = 1 / (1 + z)
-        results.append((slope - results[0]) / z)
+        slope = 1 / w
+        results.append((slope - results[0]) * inverse)
     if order > 1:
-        results.append((-2 * results[1] - slope**2) / z)
+        results.append((-2 * results[1] - slope**2) * inverse)
     if (small := np.abs(z) < 1e-3).any():
         for result, series in zip(results, polyval(z[small], _SERIES[:, : order + 1]), strict=True):
             result[small] = series
@@ -55,10 +57,12 @@ def loglik(family: Family, w: Floats, observed: ArrayLike, gamma: float) -> floa
     return total if np.isfinite(total) else -np.inf
 
 
-def information(family: Family, w: Floats, observed: Floats, gamma: Floats) -> Floats:
+def information(
+    family: Family, w: Floats, count: Floats, observed: Floats, gamma: Floats
+) -> Floats:
     """The observed information of (gamma, log scale, location / scale), for each row.
 
-    A GPD has no location, and its rows may be padded with unobserved zeros.
+    Each value stands for ``count`` of them, of which some are ``observed``. A GPD has no location.
     """
     g = gamma[..., None]
     z = g * w
@@ -68,9 +72,9 @@ def information(family: Family, w: Floats, observed: Floats, gamma: Floats) -> F
     # The derivatives of the depth with respect to the parameters.
     first = [square * ratio_slope, -lever]
     second = {(0, 0): square * w * ratio_bend, (0, 1): lever**2, (1, 1): lever * slope}
-    weight = 1 + g * observed
+    weight = count + g * observed
     if family == "GEV":
-        expected = np.exp(-w * ratio)
+        expected = count * np.exp(-w * ratio)
         weight -= expected
         first.append(-slope)
         second |= {(0, 2): lever * slope, (1, 2): slope**2, (2, 2): -g * slope**2}

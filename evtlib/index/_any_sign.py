@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, prepend, quiet
+from evtlib._arrays import Floats, pointwise, prepend, quiet
 from evtlib._results import IndexPath
 from evtlib._sample import SampleLike
 from evtlib.index._upper_tail import upper_tail
@@ -32,8 +32,11 @@ def moment(sample: SampleLike) -> IndexPath:
     array([ nan, -2.5, -0.5])
     """
     top = upper_tail(sample)
-    m1, spread = top.mean_log_excess, top.log_variance
-    gamma = m1 + 1 - 0.5 * (m1**2 + spread) / spread
+
+    def formula(m1: Floats, spread: Floats) -> Floats:
+        return m1 + 1 - 0.5 * (m1**2 + spread) / spread
+
+    gamma = pointwise(formula, top.mean_log_excess, top.log_variance)
     return top.path("Moment", gamma, moment_variance, needs="two distinct values among the top k")
 
 
@@ -86,11 +89,17 @@ def generalized_hill(sample: SampleLike) -> IndexPath:
     array([1.   , 1.297, 1.673])
     """
     top = upper_tail(sample)
-    hill, log_hill = top.mean_log_excess, np.log(top.mean_log_excess)
-    mean_log_hill = np.where(hill > 0, log_hill, 0).cumsum(-1) / (hill > 0).cumsum(-1)
+    hill = top.mean_log_excess
+    log_hill, tied = np.log(hill), (hill == 0).sum(-1, keepdims=True)
+    sums = np.where(hill > 0, log_hill, 0)
+
+    def formula(hill: Floats, log_hill: Floats, sums: Floats, k: Floats, tied: Floats) -> Floats:
+        return hill + sums / (k - tied) - log_hill
+
+    gamma = pointwise(formula, hill, log_hill, sums.cumsum(-1, out=sums), top.count, tied)
     return top.path(
         "Generalised Hill",
-        hill + mean_log_hill - log_hill,
+        gamma,
         lambda g: np.where(g >= 0, 1 + g**2, (1 - g) * (1 + g + 2 * g**2) / (1 - 2 * g)),
         needs="a value strictly above the threshold",
     )

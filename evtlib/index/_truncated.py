@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, prepend, quiet
+from evtlib._arrays import Counts, Floats, pointwise, prepend, quiet
 from evtlib._empirical.curves import quiet_product_limit, woodroofe
-from evtlib._empirical.risk_sets import at_end_of_tie, at_risk_downwards, holes
+from evtlib._empirical.risk_sets import at_end_of_tie, holes
 from evtlib._errors import HOLE_REMEDY, InputError
 from evtlib._results import IndexPath
-from evtlib._sample import SampleLike, refuse
+from evtlib._sample import Sample, SampleLike, refuse
 from evtlib.index._upper_tail import UpperTail, upper_tail
 
 
@@ -23,34 +23,46 @@ def index_ratio(top: UpperTail) -> Floats:
     sample = top.sample
     if sample.truncated_at is None:
         return np.zeros(top.threshold.shape)
-    largest = sample.values[..., -1:]
-    shortfall = np.nan_to_num(np.log(largest / np.minimum(np.sort(sample.truncated_at), largest)))
-    sums = prepend(0, shortfall[..., ::-1].cumsum(-1))
-    reaching = sample.n - sample._limits_up_to[..., -2::-1]
-    falling = reaching - (sample.truncated_at >= largest).sum(-1, keepdims=True)
-    exposure = reaching * top.spacings.cumsum(-1) - np.take_along_axis(sums, reaching, -1)
-    exposure -= top.count * top.mean_log_excess
-    thinning = top.mean_log_excess * falling / np.maximum(exposure, 0)
-    thinning = np.where(top.mean_log_excess == 0, 0, thinning)
+    limits, largest = sample._all_limits, sample.values[..., -1:]
+    reaching = limits.shape[-1] - sample._limits_below(sample.values, or_at=True)[..., -2::-1]
+    beyond = limits.shape[-1] - sample._limits_below(largest)
+    highest = limits[..., : -reaching.max() - 1 : -1]
+    sums = prepend(0, pointwise(_shortfall, highest, largest)).cumsum(-1)
+    shortfall, depth = np.take_along_axis(sums, reaching, -1), top.spacings.cumsum(-1)
+    exposure = reaching * depth - shortfall - top.count * top.mean_log_excess
+    return pointwise(_ratio, top.mean_log_excess, reaching - beyond, exposure)
+
+
+def _shortfall(limit: Floats, largest: Floats) -> Floats:
+    return np.asarray(np.nan_to_num(np.log(largest / np.minimum(limit, largest))))
+
+
+def _ratio(hill: Floats, falling: Counts, exposure: Floats) -> Floats:
+    thinning = np.where(hill == 0, 0, hill * falling / np.maximum(exposure, 0))
     return np.where(thinning < 1, thinning / (1 - thinning), np.inf)
+
+
+def _weighted_variance(gamma: Floats, r: Floats) -> Floats:
+    return gamma**2 * (1 + r**2) / ((1 - r**2) * (1 - r) ** 2)
 
 
 def _weighted_path(top: UpperTail, name: str, weights: Floats, lost: Counts | int = 0) -> IndexPath:
     """The weighted mean of the log-excesses, from the weight of each value in ascending order."""
     gamma, r = top.weighted_log_excess(weights[..., :0:-1].cumsum(-1)), index_ratio(top)
-    k_variance = gamma**2 * (1 + r**2) / ((1 + r) * (1 - r) ** 3)
     cut, heavy = top.k > top.sample.n - np.asarray(lost)[..., None], r >= 1
-    path = top.adapted_path(name, gamma, np.where(cut | heavy, np.nan, k_variance))
-    path = replace(path, _index_ratio=r)
-    if (limits := top.sample.truncated_at) is None or limits.ndim > 1:
+    k_variance = pointwise(_weighted_variance, gamma, r)
+    k_variance[cut | heavy] = np.nan
+    path = replace(top.adapted_path(name, gamma, k_variance), _index_ratio=r)
+    if top.sample.scheme != "truncated" or gamma.ndim > 1:
         return path
-    unseen = top.k * (limits.max() / top.threshold) ** (-1 / gamma)
+    end = top.sample._all_limits[-1]
+    unseen = pointwise(lambda k, t, g: k * (end / t) ** (-1 / g), top.count, top.threshold, gamma)
     doubts = {
         "the tail holds a risk set of one, and the values below it get no weight. "
         f"{HOLE_REMEDY}": cut,
         "the limits seem to have a tail no heavier than that of the values, as when they are "
         "bounded. The index is then too low, and has no standard error.": heavy,
-        f"the truncation limits end at {limits.max():g}, well inside the fitted tail. No weight "
+        f"the truncation limits end at {end:g}, well inside the fitted tail. No weight "
         "can make up for values that could not be seen, so the index is too low.": unseen > 1,
     }
     return replace(path, _doubts=doubts)
@@ -79,7 +91,7 @@ def benchaira(sample: SampleLike) -> IndexPath:
     top = upper_tail(refuse("censored", sample, "The Benchaira estimator"))
     cdf, at_risk = (
         at_end_of_tie(top.sample, by_rank)
-        for by_rank in (1 - woodroofe(top.sample)._survival[..., 1:], at_risk_downwards(top.sample))
+        for by_rank in (1 - woodroofe(top.sample)._survival[..., 1:], top.sample._at_risk_downwards)
     )
     return _weighted_path(top, "Benchaira", cdf / at_risk)
 
@@ -110,9 +122,14 @@ def gardes_stupfler(sample: SampleLike) -> IndexPath:
                 "The Gardes-Stupfler estimator needs the index of the limits, but "
                 f"{endless.sum():,} of them are infinite. Use index.hill, which allows for that."
             )
-        of_limits = upper_tail(top.sample._like(limits, top.sample.observed, None))
+        of_limits = upper_tail(Sample._sorted(top.sample._all_limits, top.sample.observed))
         thinning = top.mean_log_excess / of_limits.mean_log_excess
-    r = np.where(thinning < 1, thinning / (1 - thinning), np.nan)
-    gamma = top.mean_log_excess * (1 + r)
+
+    def estimate(hill: Floats, thinning: Floats) -> tuple[Floats, Floats]:
+        r = np.where(thinning < 1, thinning / (1 - thinning), np.nan)
+        gamma = hill * (1 + r)
+        return gamma, gamma**2 * ((1 + r) ** 2 + r**2)
+
+    gamma, k_variance = pointwise(estimate, top.mean_log_excess, thinning)
     needs = "limits with a heavier tail than the recorded values"
-    return top.adapted_path("Gardes-Stupfler", gamma, gamma**2 * ((1 + r) ** 2 + r**2), needs=needs)
+    return top.adapted_path("Gardes-Stupfler", gamma, k_variance, needs=needs)

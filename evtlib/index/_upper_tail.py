@@ -6,13 +6,14 @@ log(Y_i / Y_(i+1)) by cumulative sums of terms that are never negative. So nothi
 unit drops out exactly, and tied values give exact zeros.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from types import EllipsisType
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, prepend
+from evtlib._arrays import PIECE, Counts, Floats, pointwise, prepend, quiet
 from evtlib._errors import InputError
 from evtlib._results import IndexPath
 from evtlib._sample import Sample, SampleLike, as_sample, refuse
@@ -47,7 +48,8 @@ class UpperTail:
     def uncensored_share(self) -> Floats:
         if self.sample.scheme != "censored":
             return np.broadcast_to(1.0, self.threshold.shape)
-        return self.running_mean(self.sample.observed[..., :0:-1].astype(float))
+        flags = self.sample.observed[..., :0:-1].view(np.uint8)  # casts faster than booleans
+        return self.running_mean(flags.astype(float))
 
     @property  # keeping a long array costs as much as computing this one again
     def spacings(self) -> Floats:
@@ -59,7 +61,7 @@ class UpperTail:
 
     @cached_property
     def mean_log_excess(self) -> Floats:
-        return self.running_mean(self.spacings * self.count)
+        return self.running_mean(_with_k(np.multiply, self.spacings))
 
     @cached_property
     def log_variance(self) -> Floats:
@@ -72,15 +74,13 @@ class UpperTail:
 
     def running_mean(self, terms: Floats) -> Floats:
         """The mean of the first k terms, written over them."""
-        sums = terms.cumsum(-1, out=terms)
-        sums /= self.count
-        return sums
+        return _with_k(np.divide, terms.cumsum(-1, out=terms))
 
     def covariance(self, mean_excess_a: Floats, mean_excess_b: Floats) -> Floats:
         """The covariance of the first k terms of two descending series, by Welford's update."""
         updates = 0 * mean_excess_a  # NaN where that is
-        k = self.count
-        updates[..., 1:] += k[:-1] / k[1:] * mean_excess_a[..., :-1] * mean_excess_b[..., :-1]
+        for piece, k in ks_in_pieces(self.sample.n - 2):
+            updates[..., 1:][piece] += k / (k + 1) * mean_excess_a[piece] * mean_excess_b[piece]
         return self.running_mean(updates)
 
     def log_excess_moments(self) -> tuple[Floats, Floats, Floats]:
@@ -105,15 +105,18 @@ class UpperTail:
 
         ``gamma`` estimates the index of the recorded values, and ``variance(gamma)`` is k times
         its variance. Under censoring both are adapted as in Einmahl et al. (2008). Truncation
-        has no such general rule, and is refused.
+        has no such general rule, and is refused. The path takes ``gamma`` over, and writes in it.
         """
         refuse("truncated", self.sample, f"The {name} estimator")
-        k_variance = variance(gamma)
-        if self.sample.scheme == "censored":
-            share = self.uncensored_share
-            gamma = gamma / share
-            k_variance = (k_variance / share + gamma**2 * (1 - share)) / share
-        return self.adapted_path(name, gamma, k_variance, needs=needs, takes_logs=takes_logs)
+        if self.sample.scheme == "complete":
+            return self._path(name, gamma, partial(variance, gamma), needs, takes_logs)
+        share = self.uncensored_share
+        gamma /= share
+
+        def adapted(g: Floats, p: Floats) -> Floats:
+            return (variance(g * p) / p + g**2 * (1 - p)) / p
+
+        return self._path(name, gamma, partial(pointwise, adapted, gamma, share), needs, takes_logs)
 
     def adapted_path(
         self,
@@ -126,14 +129,55 @@ class UpperTail:
         k: Counts | None = None,
     ) -> IndexPath:
         """The path of an estimator that already allows for the scheme, at every k or on a grid."""
-        grid = (..., slice(None) if k is None else k - 1)
-        se = np.sqrt(np.divide(k_variance, self.count[grid], out=k_variance), out=k_variance)
-        if (undefined := ~np.isfinite(gamma)).any():
-            gamma[undefined] = se[undefined] = np.nan
-        arrays = (self.k[grid], self.threshold[grid], gamma, se, self.uncensored_share[grid])
-        for array in arrays:
-            array.flags.writeable = False
-        return IndexPath(name, *arrays, _n=self.sample.n, _needs=needs, _takes_logs=takes_logs)
+        return self._path(name, gamma, k_variance.copy, needs, takes_logs, k)
+
+    def _path(
+        self,
+        name: str,
+        gamma: Floats,
+        k_variance: Callable[[], Floats],
+        needs: str,
+        takes_logs: bool,
+        k: Counts | None = None,
+    ) -> IndexPath:
+        if not (defined := np.isfinite(gamma)).all():
+            gamma[~defined] = np.nan
+
+        @quiet
+        def se() -> Floats:
+            terms = k_variance()
+            terms = _with_k(np.divide, terms) if k is None else terms / k
+            terms[np.isnan(gamma)] = np.nan
+            return np.sqrt(terms, out=terms)
+
+        n, grid = self.sample.n, (..., slice(None) if k is None else k - 1)
+        threshold, share = self.threshold[grid], self.uncensored_share[grid]
+        gamma.flags.writeable = threshold.flags.writeable = share.flags.writeable = False
+        return IndexPath(
+            name,
+            k=partial(np.arange, 1, n) if k is None else k,
+            threshold=threshold,
+            gamma=gamma,
+            se=se,
+            uncensored_share=share,
+            _n=n,
+            _needs=needs,
+            _takes_logs=takes_logs,
+        )
+
+
+def ks_in_pieces(last: int) -> Iterator[tuple[tuple[EllipsisType, slice], Floats]]:
+    """k from 1 to ``last``, a piece at a time. Storing all of it costs more than the arithmetic."""
+    for start in range(0, last, PIECE):
+        stop = min(start + PIECE, last)
+        yield (..., slice(start, stop)), np.arange(start + 1.0, stop + 1)
+
+
+def _with_k(operation: np.ufunc, terms: Floats) -> Floats:
+    """``operation(terms, k)``, written over the terms."""
+    for piece, k in ks_in_pieces(terms.shape[-1]):
+        operation(terms[piece], k, out=terms[piece])
+    return terms
 
 
 def upper_tail(sample: SampleLike) -> UpperTail:

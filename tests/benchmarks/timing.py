@@ -45,9 +45,10 @@ def peak_memory(work):
     return peak
 
 
-def cost(name, ours, theirs, at_most):
+def cost(name, ours, theirs, at_most=None):
     """A row for our time as a multiple of the yardstick's."""
-    return Row(name, ours / theirs, "times the time", ("at most", at_most), _both(ours, theirs))
+    target = ("at most", at_most) if at_most else None
+    return Row(name, ours / theirs, "times the time", target, _both(ours, theirs))
 
 
 def gain(name, ours, theirs, target=None):

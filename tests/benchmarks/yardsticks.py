@@ -22,7 +22,10 @@ def _million():
 
 
 def hill_and_its_floor():
-    """Hill's path of a million values, with standard errors, against cumsum(log(sort(x)))."""
+    """Hill's path of a million values, against cumsum(log(sort(x))).
+
+    A path works out its standard errors when they are first read. The floor has none.
+    """
     x, observed = _million()
 
     def floor():
@@ -37,12 +40,15 @@ def hill_and_its_floor():
     assert_allclose(censored().gamma[k - 1] * observed[x.argsort()[-k:]].mean(), by_hand, rtol=1e-7)
     yield cost("From a raw array", *best_times(lambda: evt.index.hill(x), floor, rounds=40), 1.5)
     yield cost("Censored, Sample included", *best_times(censored, floor, rounds=40), 2)
+    for name, work in [("Complete", partial(evt.index.hill, x)), ("Censored", censored)]:
+        times = best_times(lambda work=work: work().se, floor, rounds=20)
+        yield cost(f"{name}, and its errors read", *times)
 
 
 def paths_and_tailestim():
     """Paths of a million raw values, against tailestim with its bootstrap off.
 
-    Only evtlib's time includes standard errors.
+    tailestim has no standard errors, and evtlib's are not read.
     """
     from tailestim import HillEstimator, MomentsEstimator
 
@@ -67,14 +73,22 @@ def _kaplan_meier(x, observed):
 def kaplan_meier_and_statsmodels():
     """Kaplan-Meier from a million raw values, 30% censored, against statsmodels' SurvfuncRight.
 
-    Both give a table with standard errors, and evtlib's also has 95% limits.
+    Both find the curve and Greenwood's variance at every value. The life table also has 95% limits.
     """
-    data = _million()
+    x, observed = data = _million()
+
+    def curve():
+        return evt.product_limit(evt.Sample(x, observed=observed)).se(2.0)
+
     table, theirs = _kaplan_meier(*data).query("events > 0"), SurvfuncRight(*data)
     assert_allclose(table["sf"], theirs.surv_prob, atol=1e-9)
     assert_allclose(table["se"][:-1], theirs.surv_prob_se[:-1], rtol=1e-6)
-    times = best_times(partial(_kaplan_meier, *data), partial(SurvfuncRight, *data), rounds=7)
-    yield gain("Life table", *times, ("at least", 1.5))
+    assert_allclose(curve(), theirs.surv_prob_se[theirs.surv_times <= 2][-1], rtol=1e-6)
+    times = best_times(
+        curve, partial(_kaplan_meier, *data), partial(SurvfuncRight, *data), rounds=7
+    )
+    yield gain("The curve and its variance", times[0], times[2], ("at least", 1.5))
+    yield gain("The whole life table", times[1], times[2])
 
 
 def kaplan_meier_and_lifelines():

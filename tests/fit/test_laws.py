@@ -252,3 +252,22 @@ def test_a_bare_gpd_fit_has_no_risk_measure(danish):
             call()
     with pytest.raises(evt.InputError, match="period must be finite and above 1"):
         evt.fit_gev(danish).return_level(0.99)
+
+
+@pytest.mark.parametrize("gamma", [-0.4, 0.0, 0.3, 3.0])
+@pytest.mark.parametrize("kind", ["plain", "rounded", "capped", "with a gap"])
+def test_a_long_sample_solves_the_plain_likelihood_equations(gamma, kind):
+    y = stats.genpareto(gamma).rvs(60_000, random_state=0)
+    cap = np.quantile(y, 0.9) if kind == "capped" else np.inf
+    y = {"rounded": y.round(3), "with a gap": y + 0.05 * (y > 0.5)}.get(kind, y)
+    y, seen = np.minimum(y, cap), y <= cap
+    fit = evt.fit_gpd(evt.Sample(y, observed=seen))
+    g, scale = (fit.params[name].value for name in ("gamma", "scale"))
+    z = g * y / scale
+    assert np.log1p(z).sum() / seen.sum() == pytest.approx(g, abs=1e-9)
+    assert ((1 / g + seen) * z / (1 + z)).sum() / seen.sum() == pytest.approx(1, abs=1e-8)
+    # Two rows in a batch are fitted from every value.
+    both = np.tile(np.sort(np.r_[0, y]), (2, 1))[:, :45_001]
+    single = evt.index.gpd(both[0], k=[45_000])
+    twice = evt.index.gpd(evt.Sample.batch(both), k=[45_000])
+    np.testing.assert_allclose(twice.se[0], single.se, rtol=1e-7)

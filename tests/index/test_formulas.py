@@ -1,11 +1,15 @@
 """Each path against its formula written as a plain loop, and against R packages."""
 
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import evtlib as evt
 from evtlib import index
+from evtlib._arrays import PIECE
 
 
 def log_excesses(y, k):
@@ -128,3 +132,31 @@ def test_second_order_parameters_agree_with_evt0_and_count_positive_values_only(
 def test_soltanes_aids_index(aids):
     path = index.hill(aids)
     assert (round(path.at(162).value, 4), round(path.uncensored_share[161], 4)) == (0.9002, 0.2901)
+
+
+@pytest.mark.parametrize("scheme", ["complete", "censored"])
+def test_a_path_of_many_pieces_has_the_plain_sums_at_their_seams(scheme):
+    rng = np.random.default_rng(0)
+    x = np.sort(1 + rng.pareto(2, 3 * PIECE + 7))[::-1]
+    seen = (rng.random(x.size) < 0.7) | (scheme == "complete")
+    sample = evt.Sample(x, observed=seen)
+    hill, moment = evt.index.hill(sample), evt.index.moment(sample)
+    extended = evt.index.extended_pareto(sample)
+    for k in [PIECE - 1, PIECE, PIECE + 1, PIECE + 2, 2 * PIECE + 1, x.size - 1]:
+        logs, p = np.log(x[:k] / x[k]), seen[:k].mean()
+        m1, m2 = logs.mean(), (logs**2).mean()
+        assert hill.at(k).value == pytest.approx(m1 / p, rel=1e-11)
+        corrected = m1 * (1 + 12 * (np.exp(-logs / m1).mean() - 1 / 2))
+        assert extended.at(k).value == pytest.approx(corrected / p, rel=1e-9)
+        assert hill.at(k).se == pytest.approx(m1 / p / np.sqrt(k * p), rel=1e-11)
+        assert moment.at(k).value == pytest.approx((m1 + 1 - 0.5 / (1 - m1**2 / m2)) / p, rel=1e-9)
+
+
+def test_a_path_is_a_frozen_record_that_survives_pickling():
+    path = evt.index.moment(evt.Sample([1, 2, 4, 9, 30], observed=[1, 0, 1, 1, 1]))
+    again = pickle.loads(pickle.dumps(path))
+    np.testing.assert_array_equal(again.se, dataclasses.asdict(path)["se"])
+    assert again.k.tolist() == [1, 2, 3, 4]
+    assert not any(array.flags.writeable for array in (path.k, path.se, path.gamma))
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        path.se = path.gamma
