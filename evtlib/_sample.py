@@ -269,11 +269,16 @@ def complete(sample: Sample, task: str) -> Sample:
 
 def _sort_pairs(values: Floats, limits: Floats) -> tuple[Floats, Floats]:
     """Sorted values and their limits, which ascend among ties."""
-    # Complex numbers sort by their real parts, then by their imaginary ones. With only the ties
-    # left to settle, that takes a fraction of the time of lexsort.
+    # A value's leading bits, with its position in place of the rest, sort faster than argsort and
+    # give nearly its order. Complex numbers sort by their real parts, then by their imaginary
+    # ones, and on pairs that are nearly in order that is quick.
+    mask = (1 << values.shape[-1].bit_length()) - 1
+    order = values.view(np.int64) & ~mask
+    order |= np.arange(values.shape[-1])
+    order.sort()
+    order &= mask
     pairs = np.empty(values.shape, dtype=complex)
-    pairs.real, pairs.imag = values, limits
-    pairs = np.take_along_axis(pairs, values.argsort(), -1)
+    pairs.real, pairs.imag = (np.take_along_axis(each, order, -1) for each in (values, limits))
     pairs.sort(kind="stable")
     return pairs.real.copy(), pairs.imag.copy()
 

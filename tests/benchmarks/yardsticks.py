@@ -154,15 +154,17 @@ def cell_and_a_loop():
     assert_allclose(_cell(draw(replicates=100)), _plain_cell(_plain_draws(law, 100)), rtol=1e-9)
     drawn = list(_plain_draws(law, 1000))
     recorded, flags = map(np.array, zip(*drawn, strict=True))
-    ours, theirs, ours_after, theirs_after = best_times(
+    ours, theirs, ours_after, theirs_after, draws = best_times(
         lambda: _cell(draw(replicates=1000)),
         lambda: _plain_cell(_plain_draws(law, 100)),
         lambda: _cell(evt.Sample.batch(recorded, observed=flags)),
         lambda: _plain_cell(drawn[:100]),
+        lambda: [law.isf(each) for each in np.random.default_rng(0).random((100, 20_000))],
         rounds=5,
     )
     yield gain("Draws included", ours, 10 * theirs, ("at least", 50))
-    yield gain("From unsorted draws", ours_after, 10 * theirs_after)
+    yield gain("From unsorted draws", ours_after, 10 * theirs_after, ("at least", 50))
+    yield gain("  A cell that did nothing but draw", draws, 10 * theirs)
 
 
 def _cell(whole):
