@@ -121,6 +121,18 @@ def test_mixed_moment(rng):
     assert meets(printed, gamma / (1 - 2 * gamma), ours.se)
 
 
+def test_aids_flags():
+    """Two of Table 5's rows of maxima come from flags in file order, and from no k otherwise."""
+    men = evt.datasets.load("aids2").query("sex == 'M'")
+    parted = evt.Sample(np.sort(men["time"]), observed=men["event"].to_numpy())
+    jeffreys, mdi = (evt.bayes.posterior_path(parted, prior=p) for p in ("jeffreys", "mdi"))
+    for k, printed in {134: [2.464, 2.434, 2.506], 166: [2.033, 2.010, 2.068]}.items():
+        ours = [path[k - 1] for path in (jeffreys.mean, jeffreys.mode, mdi.mode)]
+        assert ours == pytest.approx(printed, abs=0.0005)
+    stated = evt.bayes.randomized_fraction(evt.Sample(men["time"], observed=men["event"]))
+    assert stated.alpha.max() < 1.775  # the least of the printed maxima of the Jeffreys mean
+
+
 def test_kaplan_meier_variance(rng):
     """Values and limits are standard exponential, so 1 - H(u) = exp(-2u) and H1 = H / 2."""
     n, t = 400, 1
