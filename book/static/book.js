@@ -21,6 +21,31 @@ function focusWhatScrolls() {
 const article = document.querySelector(".bd-article");
 if (article) new ResizeObserver(focusWhatScrolls).observe(article);
 
+/* A line must not break between a formula and its full stop. */
+for (const formula of document.querySelectorAll(".bd-article span.math")) {
+  const text = formula.nextSibling;
+  const stop = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,;:)]+/);
+  if (!stop) continue;
+  const both = document.createElement("span");
+  both.style.whiteSpace = "nowrap";
+  text.splitText(stop[0].length);
+  formula.before(both);
+  both.append(formula, text);
+}
+
+/* On a phone a figure's labels are small, so a tap shows it at full size, to scroll sideways. */
+const phone = matchMedia("(max-width: 540px)");
+for (const link of document.querySelectorAll(".bd-article figure > a.image-reference")) {
+  link.classList.add("enlarges");
+  link.addEventListener("click", (event) => {
+    if (!phone.matches) return;
+    event.preventDefault();
+    const share = event.offsetX / link.clientWidth;
+    link.classList.toggle("enlarged");
+    link.scrollLeft = share * link.scrollWidth - link.clientWidth / 2;
+  });
+}
+
 /* A link to something folded unfolds it. */
 function unfoldTarget() {
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));

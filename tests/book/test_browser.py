@@ -76,6 +76,17 @@ def test_every_figures_page_fits_a_phone(tab, html):
         assert overflow(page) <= 0, figure["id"]
 
 
+def test_a_tap_enlarges_a_figure_on_a_phone(tab, html):
+    page = visit(tab(width=390), html, "notebooks/06_survival")
+    image = page.locator("article figure img").first
+    fitted = image.bounding_box()["width"]
+    image.click()
+    assert image.bounding_box()["width"] > 1.7 * fitted
+    assert overflow(page) <= 0
+    page.keyboard.press("Enter")
+    assert image.bounding_box()["width"] == fitted
+
+
 def test_the_menu_opens_on_a_phone(tab, html):
     page = visit(tab(width=390), html, "index")
     link = page.locator(".bd-sidebar-primary").get_by_role("link", name="7. Tails under censoring")
