@@ -17,7 +17,7 @@ from evtlib._likelihood.surface import height
 from evtlib.risk._integrand import PLAIN
 from evtlib.risk._linear import Linear, slope
 from evtlib.risk._quadrature import integrate
-from evtlib.risk._view import Integral, View
+from evtlib.risk._view import Errors, Integral, View
 
 
 class CurveView(View):
@@ -63,8 +63,8 @@ class CurveView(View):
         noise = heights * np.sqrt(self.curve._log_variance) if integral.g.power is None else heights
         return Linear.of(value, integral.g.slope(heights, noise) * widths)
 
-    def se(self, slopes: Floats) -> Floats:
-        return norm(self.curve._loadings(slopes))
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(norm(self.curve._loadings(slopes)))
 
 
 class TailView(View):
@@ -118,14 +118,14 @@ class TailView(View):
             value, np.concatenate([by_log_s / s[..., None] * self.join, *by_shape], axis=-1)
         )
 
-    def errors(self, slopes: Floats) -> tuple[Floats, Floats, Floats]:
+    def errors(self, slopes: Floats) -> Errors:
         in_curve = self.tail.curve._loadings(slopes[..., : -self.size])
         shared = np.zeros(())
         if self.tail._with_probability.any():
             of_probability = self.tail.curve._loadings(self.join)
             shared = np.nan_to_num(dot(in_curve, of_probability) / norm(of_probability))
         alone = norm(in_curve)
-        return self.tail._se(slopes[..., -self.size :], shared, alone), alone, shared
+        return Errors(self.tail._se(slopes[..., -self.size :], shared, alone), alone, shared)
 
 
 def _above_threshold(shape: Shape, probability: Floats, integral: Integral) -> Floats:

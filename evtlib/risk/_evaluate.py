@@ -22,6 +22,8 @@ from evtlib.risk._view import Integral, View
 Model: TypeAlias = TailFit | ParametricFit | SurvivalCurve | SampleLike | Law
 Floor: TypeAlias = Literal["zero", "smallest", "none"]
 
+TOO_HEAVY = "is too heavy for it"
+
 
 def resolve(model: Model, task: str) -> TailFit | ParametricFit | SurvivalCurve | Law:
     """A checked fit, curve or law. A sample stands for its product-limit curve."""
@@ -75,14 +77,17 @@ def evaluate(
     name: str,
     formula: Callable[..., Linear],
     floor: Floor,
-    ceiling: Floats | float = np.inf,
     /,
+    *,
+    ceiling: Floats | float = np.inf,
+    fault: str = TOO_HEAVY,
     **arguments: Floats,
 ) -> Estimate:
     """A formula of the view at each combination of its arguments, with replicates first.
 
     ``floor`` is what the measure cannot fall below, and so the origin of its interval's log scale.
-    ``ceiling`` is what it cannot pass.
+    ``ceiling`` is what it cannot pass. ``fault`` is what a warning says of a tail that makes it
+    infinite.
     """
     try:
         grids = np.broadcast_arrays(*arguments.values())
@@ -100,9 +105,9 @@ def evaluate(
         value[cell], divergence[cell] = found.value, found.divergence
         se[cell], in_curve[cell], by_noise[cell] = view.errors(found.slopes)
     value = np.where(divergence == 0, value, divergence)
-    se = np.where(np.isfinite(value), se, np.nan) if view.estimated else np.zeros_like(value)
+    se = np.where(np.isfinite(value), se, np.nan) if view.estimated else se
     if view.single:
-        _warn_of_gaps(view, name, value, se, divergence)
+        _warn_of_gaps(view, name, fault, value, se, divergence)
     origin = np.asarray({"zero": 0.0, "smallest": view.smallest, "none": -np.inf}[floor])
     origin = origin.reshape(origin.shape + (1,) * len(shape))
     limits: dict[str, Limits] = (
@@ -135,7 +140,9 @@ def _under_another_fit(
     return np.where(found.divergence == 0, found.value, found.divergence)
 
 
-def _warn_of_gaps(view: View, name: str, value: Floats, se: Floats, divergence: Floats) -> None:
+def _warn_of_gaps(
+    view: View, name: str, fault: str, value: Floats, se: Floats, divergence: Floats
+) -> None:
     if (np.isnan(value) & (divergence == 0)).any() or (
         isinstance(view, CurveView) and divergence.any()
     ):
@@ -146,7 +153,6 @@ def _warn_of_gaps(view: View, name: str, value: Floats, se: Floats, divergence: 
         warn(f"The {name} does not exist: its integral diverges in both tails.")
     elif divergence.any():
         index = f", with gamma = {view.tail.gamma.value:.3g}," if isinstance(view, TailView) else ""
-        fault = "has no end" if name == "maximal-loss premium" else "is too heavy for it"
         warn(
             f"The {name} is infinite: the tail{index} {fault}. "
             "A value at risk, or the premium of a layer with a limit, is always finite."

@@ -13,7 +13,7 @@ from evtlib._errors import InputError
 from evtlib._fit import ParametricFit
 from evtlib.risk._law_side import Side
 from evtlib.risk._linear import Linear, slope
-from evtlib.risk._view import Integral, View
+from evtlib.risk._view import Errors, Integral, View
 
 _MOST_ATOMS = 2**21
 
@@ -32,6 +32,9 @@ class LawView(View):
 
     def sf(self, x: Floats) -> Linear:
         return Linear.of(self.law.sf(x))
+
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(np.zeros(slopes.shape[:-1]))
 
     @cached_property
     def _sides(self) -> tuple[Side, Side]:
@@ -118,5 +121,5 @@ class FittedView(View):
         slopes = [slope(f(down).value, value, f(up).value) for up, down in self.neighbours]
         return Linear.of(value, np.array(slopes))
 
-    def se(self, slopes: Floats) -> Floats:
-        return self.form.se(slopes)
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(self.form.se(slopes))

@@ -67,9 +67,16 @@ def premium(
     own, retentions = checked_retentions(view, retention)
     wanted = "finite and at least 1: the survival function is raised to the power 1 / aversion"
     aversions = _checks.within(aversion, "aversion", wanted, lambda a: (a >= 1) & (a < np.inf))
-    arguments = {"retention": retentions, "aversion": aversions, "limit": checked_limits(limit)}
+    limits = checked_limits(limit)
     return evaluate(
-        view, "premium", partial(_premium, own=own), "zero", arguments["limit"], **arguments
+        view,
+        "premium",
+        partial(_premium, own=own),
+        "zero",
+        ceiling=limits,
+        retention=retentions,
+        aversion=aversions,
+        limit=limits,
     )
 
 

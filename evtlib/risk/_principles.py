@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from evtlib import _checks
 from evtlib._arrays import Floats
 from evtlib._errors import InputError
 from evtlib._results import Estimate
-from evtlib.risk._evaluate import Floor, Model, evaluate, integrate, view_of
+from evtlib.risk._evaluate import TOO_HEAVY, Floor, Model, evaluate, integrate, view_of
 from evtlib.risk._integrand import Payoff
 from evtlib.risk._linear import Linear
 from evtlib.risk._premiums import Retention, checked_limits, checked_retentions
@@ -58,13 +58,23 @@ class _Payment:
         return Linear.of(self.most, np.where(unknown, np.nan, 0)[..., None])
 
 
-_PRINCIPLES: dict[str, Callable[[_Payment, float], Linear]] = {
-    "net": lambda paid, _: paid.mean,
-    "expected-value": lambda paid, loading: (1 + loading) * paid.mean,
-    "variance": lambda paid, loading: paid.mean + loading * paid.variance(),
-    "standard-deviation": lambda paid, loading: paid.mean + loading * paid.variance() ** 0.5,
-    "exponential": _Payment.certainty_equivalent,
-    "maximal-loss": lambda paid, loading: (1 - loading) * paid.mean + loading * paid.maximum(),
+class _Principle(NamedTuple):
+    price: Callable[[_Payment, float], Linear]  # of a payment, at a loading a
+    is_mixture: bool = False  # so that its loading is a weight
+    fault: str = TOO_HEAVY
+
+
+_PRINCIPLES = {
+    "net": _Principle(lambda paid, _: paid.mean),
+    "expected-value": _Principle(lambda paid, a: (1 + a) * paid.mean),
+    "variance": _Principle(lambda paid, a: paid.mean + a * paid.variance()),
+    "standard-deviation": _Principle(lambda paid, a: paid.mean + a * paid.variance() ** 0.5),
+    "exponential": _Principle(_Payment.certainty_equivalent),
+    "maximal-loss": _Principle(
+        lambda paid, a: (1 - a) * paid.mean + a * paid.maximum(),
+        is_mixture=True,
+        fault="has no end",
+    ),
 }
 
 
@@ -101,11 +111,11 @@ def premium_principle(
     2.5
     """
     view = view_of(model)
-    _checks.choice(principle, "principle", _PRINCIPLES)
+    rule = _PRINCIPLES[_checks.choice(principle, "principle", _PRINCIPLES)]
     if (loading is None) != (principle == "net"):
         need = "needs a loading, like 0.1" if loading is None else "takes no loading"
         raise InputError(f"The {principle} principle {need}.")
-    wanted, most = ("from 0 to 1", 1) if principle == "maximal-loss" else ("zero or more", 1e300)
+    wanted, most = ("from 0 to 1", 1) if rule.is_mixture else ("zero or more", 1e300)
     loadings = _checks.within(
         0 if loading is None else loading, "loading", wanted, lambda a: (a >= 0) & (a <= most)
     )
@@ -113,13 +123,15 @@ def premium_principle(
         (0.0, np.array(-np.inf)) if retention is None else checked_retentions(view, retention)
     )
     floor: Floor = "none" if retention is None and (view.smallest < 0).any() else "zero"
-    arguments = {"loading": loadings, "retention": retentions, "limit": checked_limits(limit)}
     return evaluate(
         view,
         f"{principle} premium",
         partial(_by_principle, principle=principle, own=own),
         floor,
-        **arguments,
+        fault=rule.fault,
+        loading=loadings,
+        retention=retentions,
+        limit=checked_limits(limit),
     )
 
 
@@ -133,4 +145,4 @@ def _by_principle(
     own: Floats | float,
 ) -> Linear:
     paid = _Payment(view, np.asarray(own + retention), limit)
-    return _PRINCIPLES[principle](paid, loading) if loading else paid.mean
+    return _PRINCIPLES[principle].price(paid, loading) if loading else paid.mean

@@ -34,6 +34,14 @@ class Integral(NamedTuple):
         return np.asarray(at_x - np.where(np.isinf(self.low), 0, at_low))
 
 
+class Errors(NamedTuple):
+    """A number's standard error, and the parts of it that the intervals of a tail fit need."""
+
+    total: Floats
+    in_curve: Floats | float = 0.0  # what the curve alone gives it
+    by_noise: Floats | float = 0.0  # the part of that which it shares with the tail probability
+
+
 class View(ABC):
     """A distribution, or one for each replicate. Use it under ``quiet``."""
 
@@ -51,14 +59,9 @@ class View(ABC):
     @abstractmethod
     def integrate(self, integral: Integral) -> Linear: ...
 
-    def se(self, slopes: Floats) -> Floats:
-        """The standard error of a number with these slopes."""
-        return np.zeros(slopes.shape[:-1])
-
-    def errors(self, slopes: Floats) -> tuple[Floats, Floats, Floats]:
-        """That, and for a tail fit the curve's part of it, and the tail probability's of that."""
-        se = self.se(slopes)
-        return se, se, se
+    @abstractmethod
+    def errors(self, slopes: Floats) -> Errors:
+        """Of a number with these slopes."""
 
     @property
     def single(self) -> bool:
