@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from evtlib import _checks
 from evtlib._arrays import Floats, plain, quiet
 from evtlib._empirical import product_limit
-from evtlib._errors import FitError
 from evtlib._fit.doubts import warn_of_doubts, warn_of_fit
 from evtlib._fit.location import locate, values_not_excesses
 from evtlib._fit.tail import TailFit
@@ -83,19 +82,15 @@ def fit_tail(
       gamma             0.6194 (se 0.05933; 95% interval 0.503 to 0.748)
       scale             6.194
     """
-    estimator, fit, refused = MODELS[_checks.choice(model, "model", MODELS)]
+    way = MODELS[_checks.choice(model, "model", MODELS)]
     sample = values_not_excesses(sample)
-    for scheme in refused:
+    for scheme in way.refuses:
         refuse(scheme, sample, f"The {model} model")
-    if model == "hall" and k is None and threshold is None:
-        k = np.maximum((sample.values > 0).sum(-1) ** 0.75, 1).astype(int)
-    above, rank, count, start = locate(sample, k, threshold, estimator, positive=model != "gpd")
-    tail = fit(above, rank, start)
+    where = locate(sample, k, threshold, way.default_k, positive=way.positive)
+    count, start = where.k, where.threshold
+    tail = way.fit(where.above, where.rank, start)
     if sample.values.ndim == 1 and not tail.scale > 0:
-        raise FitError(
-            f"The {count} largest values all equal the threshold, {start:g}, so they show no tail. "
-            "Use a larger k, and if this is a cap, flag the values at it as censored."
-        )
+        raise where.no_tail()
     failed = np.where(tail.scale > 0, 0, np.nan)
     value, se = (plain(each + failed) for each in (tail.gamma.value, tail.gamma.se))
     curve = product_limit(sample)

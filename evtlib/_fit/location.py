@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from evtlib import _checks
 from evtlib._arrays import Counts, Floats, pick, prepend
-from evtlib._errors import InputError
-from evtlib._results import IndexPath
+from evtlib._errors import FitError, InputError
 from evtlib._sample import Sample, SampleLike, as_sample
 from evtlib._series import Excesses
 from evtlib.index._select import select_k
@@ -20,6 +19,21 @@ class Location(NamedTuple):
     rank: Counts  # k, but at least 1: a replicate with an empty tail gets one excess of zero
     k: Counts
     threshold: Floats
+
+    def require_positive(self) -> None:
+        """Refuse one sample's threshold if it has no logarithm."""
+        if self.threshold.ndim == 0 and self.threshold <= 0:
+            raise InputError(
+                f"The threshold at k = {self.k}, {self.threshold:g}, is not positive, and the "
+                "likelihood takes logarithms. Use a smaller k."
+            )
+
+    def no_tail(self) -> FitError:
+        """The error for one sample that has no value above its threshold."""
+        return FitError(
+            f"The {self.k} largest values all equal the threshold, {self.threshold:g}, so they "
+            "show no tail. Use a larger k, and if this is a cap, flag the values at it as censored."
+        )
 
 
 def values_not_excesses(sample: SampleLike) -> Sample:
@@ -37,12 +51,12 @@ def locate(
     sample: Sample,
     k: ArrayLike | None,
     threshold: float | None,
-    estimator: Callable[[Sample], IndexPath],
+    default_k: Callable[[Sample], ArrayLike] = select_k,
     *,
-    positive: bool,
+    positive: bool = True,
 ) -> Location:
     if threshold is None:
-        count = _checks.ranks(select_k(sample, estimator=estimator) if k is None else k, sample.n)
+        count = _checks.ranks(default_k(sample) if k is None else k, sample.n)
         _checks.per_replicate(count, sample.values.shape[:-1])
         return Location(sample, count, count, pick(sample.values, sample.n - 1 - count))
     if k is not None:

@@ -1,9 +1,11 @@
 """The ways of fitting a tail above a threshold."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evtlib._arrays import Counts, Floats, pick
 from evtlib._errors import FitError
@@ -12,9 +14,10 @@ from evtlib._fit.parametric import ParametricFit
 from evtlib._fit.tail_intervals import effective_events
 from evtlib._likelihood.fits import IRREGULAR, fit_excesses
 from evtlib._likelihood.hall import fit_hall
-from evtlib._results import Estimate, IndexPath
+from evtlib._results import Estimate
 from evtlib._sample import Sample, Scheme
 from evtlib.index import gpd, hill, moment
+from evtlib.index._select import select_k
 from evtlib.index._upper_tail import down_to
 
 Model: TypeAlias = Literal["pareto", "moment", "gpd", "hall"]
@@ -117,15 +120,21 @@ def _hall(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
     )
 
 
+def _hall_k(sample: Sample) -> Counts:
+    """Deeper than Hill's, since the second term shows only further down."""
+    return np.asarray(np.maximum((sample.values > 0).sum(-1) ** 0.75, 1).astype(int))
+
+
 class _Model(NamedTuple):
-    path: Callable[[Sample], IndexPath]
     fit: Callable[[Sample, Counts, Floats], _Tail]
-    refuses: tuple[Scheme, ...]
+    default_k: Callable[[Sample], ArrayLike]
+    refuses: tuple[Scheme, ...] = ()
+    positive: bool = True  # whether the threshold must be
 
 
 MODELS = {
-    "pareto": _Model(hill, _pareto, ()),
-    "moment": _Model(moment, _moment, ("truncated",)),
-    "gpd": _Model(gpd, _gpd, ("truncated",)),
-    "hall": _Model(hill, _hall, ("censored", "truncated")),
+    "pareto": _Model(_pareto, select_k),
+    "moment": _Model(_moment, partial(select_k, estimator=moment), ("truncated",)),
+    "gpd": _Model(_gpd, partial(select_k, estimator=gpd), ("truncated",), positive=False),
+    "hall": _Model(_hall, _hall_k, ("censored", "truncated")),
 }

@@ -19,7 +19,6 @@ from evtlib._results import Estimate, Interval, path_table, se_from_width
 from evtlib._sample import Sample, SampleLike, refuse
 from evtlib.bayes._law import PosteriorLaw
 from evtlib.bayes._prior import Prior, exact
-from evtlib.index import hill
 from evtlib.index._upper_tail import UpperTail, upper_tail
 
 if TYPE_CHECKING:
@@ -149,12 +148,8 @@ def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
 
 
 def evidence(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Evidence:
-    where = locate(refuse("truncated", sample, "The posterior"), k, threshold, hill, positive=True)
-    if sample.values.ndim == 1 and where.threshold <= 0:
-        raise InputError(
-            f"The threshold at k = {where.k}, {where.threshold:g}, is not positive, and the "
-            "likelihood takes logarithms. Use a smaller k."
-        )
+    where = locate(refuse("truncated", sample, "The posterior"), k, threshold)
+    where.require_positive()
     statistics = _statistics(upper_tail(where.above._largest(int(where.rank.max()) + 1)))
     events, exposure = (pick(each, where.rank - 1) * (where.k > 0) for each in statistics)
     return Evidence(where, events, exposure)

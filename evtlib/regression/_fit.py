@@ -7,12 +7,11 @@ from numpy.typing import ArrayLike
 
 from evtlib import _checks
 from evtlib._arrays import Counts, quiet
-from evtlib._errors import FitError, InputError
+from evtlib._errors import InputError
 from evtlib._fit.doubts import warn_of_doubts
 from evtlib._fit.location import locate
 from evtlib._results import Estimate
 from evtlib._sample import Sample
-from evtlib.index import hill
 from evtlib.regression._columns import Columns, column, read, sort_key
 from evtlib.regression._design import Design
 from evtlib.regression._formula import columns_in, declared_groups, parse
@@ -160,16 +159,9 @@ def _in_sample_order(values: Any, flags: dict[str, Any], columns: Columns) -> Co
 
 
 def _above(sample: Sample, k: int | None, threshold: float | None) -> Top:
-    place = locate(sample, k, threshold, hill, positive=True)
+    place = locate(sample, k, threshold)
+    place.require_positive()
     start = float(place.threshold)
-    if start <= 0:
-        raise InputError(
-            f"At k = {place.k} the threshold, {start:g}, is not positive, and the model takes "
-            "logarithms. Use a smaller k."
-        )
     if not (above := sample.values > start).any():
-        raise FitError(
-            f"The {place.k} largest values all equal the threshold, {start:g}, so they show no "
-            "tail. Use a larger k, and if this is a cap, flag the values at it as censored."
-        )
+        raise place.no_tail()
     return Top(sample.observed[above], np.log(sample.values[above] / start), start)
