@@ -7,10 +7,13 @@ import numpy as np
 from scipy import special
 
 from evtlib._arrays import Counts, Floats, Law
+from evtlib._fit.shape import Shape
 from evtlib.risk._integrand import Payoff, Weighting
 from evtlib.risk._quadrature import integrate
 
 _NODES, _WEIGHTS = special.roots_laguerre(16)
+# From this position on, a power of the distance from any point is one of that from the median.
+_REMOTE = 50.0
 
 
 class Side:
@@ -62,11 +65,38 @@ class Side:
             return float(positions[: len(logs)][logs > logs[-1:] + 80].max(initial=self._trusted))
         return self._trusted
 
+    @cached_property
+    def _power(self) -> Shape | None:
+        """The law past what is trusted, if it is a power so steep that SciPy loses it early.
+
+        At evenly spaced depths the gaps between a power's quantiles grow by one ratio.
+        """
+        if self._far >= _REMOTE:
+            return None
+        step = -self._log_trusted / 5
+        with suppress(ArithmeticError, RuntimeError, ValueError):
+            values = self.sign * self.inverse(np.exp(-step * np.arange(2, 6)))
+            gaps = np.diff(values)
+            before, ratio = gaps[1:] / gaps[:-1]
+            if ratio > 1 + 1e-6 and abs(ratio / before - 1) < 1e-11:
+                gamma = np.log(ratio) / step
+                scale = gamma * gaps[-1] / (1 - 1 / ratio)
+                return Shape(*map(np.asarray, (values[-1], gamma, scale, np.nan, 1.0)))
+        return None
+
+    @cached_property
+    def _log_trusted(self) -> float:
+        return float(np.log(self.beyond(self.value(np.asarray(self._trusted)))))
+
     def log_chance(self, position: Floats) -> Floats:
-        """Of lying beyond. Past what is trusted, Laguerre's rule integrates the density."""
+        """Of lying beyond. Past what is trusted, a power goes on, or the density is integrated."""
         logs, past = np.empty_like(position), position > self._trusted
         logs[~past] = np.log(self.beyond(self.value(position[~past])))
-        if past.any():
+        if past.any() and self._power:
+            logs[past] = self._log_trusted - self._power.position(
+                self.sign * self.value(position[past])
+            )
+        elif past.any():  # by Laguerre's rule
             start = position[past][:, None]
             here = self._log_density(start)
             rate = (self._log_density(start - 1e-4) - here) / 1e-4
@@ -85,7 +115,7 @@ class Side:
 
         start, stop = np.clip(sorted(map(self.position, ends)), 0, self.end)
         if goes_on := stop == np.inf:
-            stop = max(self._far, start + 1)
+            stop = max(_REMOTE if self._power else self._far, start + 1)
         return float(
             integrate(integrand, np.array([start]), np.array([stop]), np.array([goes_on]))[0]
         )

@@ -28,7 +28,7 @@ def test_pareto(gamma, unit):
     exactly(risk.stop_loss(law, var), var * (1 - LEVELS) * gamma / (1 - gamma))
     order = min(0.9 / gamma, 4.5)
     exactly(risk.tail_moment(law, LEVELS, order), var**order / (1 - order * gamma))
-    aversion = min((1 + 1 / gamma) / 2, 10)
+    aversion = (1 + 1 / gamma) / 2
     share = aversion * gamma
     beyond = var * (1 - LEVELS) ** (1 / aversion) * share / (1 - share)
     exactly(risk.premium(law, var, aversion), beyond)
@@ -202,6 +202,16 @@ def test_probabilities_that_scipy_rounds_to_zero_still_count():
     exactly(risk.premium(stats.expon(), 0, [200, 1000]), [200, 1000])
     truth = stats.norm().expect(lambda z: np.exp(-special.log_ndtr(-z - 1) * 0.8), lb=-9, ub=30)
     assert_allclose(risk.distortion(simulate.pareto(0.8), "wang", 1).value, truth, rtol=1e-7)
+
+
+@pytest.mark.parametrize(("alpha", "aversion"), [(100, 50), (100, 99), (500, 250), (1e4, 9e3)])
+def test_a_steep_power_goes_on_where_scipys_density_underflows(alpha, aversion):
+    area = aversion / (alpha - aversion)
+    exactly(risk.premium(stats.pareto(alpha), 0, aversion), 1 + area)
+    exactly(risk.premium(stats.pareto(alpha, loc=7, scale=3), 10, aversion), 3 * area)
+    exactly(risk.premium(stats.pareto(alpha), 1e4, aversion), area * 1e4 ** (-1 / area))
+    with pytest.warns(evt.TailWarning, match="is infinite"):
+        assert risk.premium(stats.pareto(alpha), 0, alpha).value == np.inf
 
 
 @pytest.mark.parametrize(
