@@ -34,6 +34,10 @@ class CurveView(View):
         rank = (self.values <= np.asarray(x)[..., None]).sum(-1)
         return Linear.of(pick(self.curve._survival, rank), self.indicator(rank))
 
+    def past_gap(self, x: Floats) -> Floats:
+        above = (self.values > x[..., None]) & self.curve.sample.observed
+        return np.asarray(np.where(above, self.values, self.largest[..., None]).min(-1))
+
     def indicator(self, rank: Counts) -> Floats:
         return np.asarray(
             np.arange(self.values.shape[-1] + 1) == np.asarray(rank)[..., None], float
@@ -98,6 +102,9 @@ class TailView(View):
         return (
             self._padded(self.body.up_to(self.shape.threshold, integral, slopes=self.slopes)) + tail
         )
+
+    def past_gap(self, x: Floats) -> Floats:
+        return np.maximum(x, np.minimum(self.body.past_gap(x), self.shape.threshold))
 
     def _padded(self, body: Linear) -> Linear:
         if not self.slopes:

@@ -58,13 +58,23 @@ class AtomsView(LawView):
 
     def sf(self, x: Floats) -> Linear:
         median = self.law.median()
-        return super().sf(x if hasattr(self.law.dist, "xk") else median + np.floor(x - median))
+        return super().sf(median + np.floor(x - median) if self._listed is None else x)
+
+    @cached_property
+    def _listed(self) -> Floats | None:
+        """The values of a law that is given as a table."""
+        values = getattr(self.law.dist, "xk", None)
+        return None if values is None else values + (self.smallest - values[0])
+
+    def past_gap(self, x: Floats) -> Floats:
+        if (values := self._listed) is None:
+            return x
+        return np.asarray(values[(values > x) & (self.law.dist.pk > 0)].min(initial=self.largest))
 
     def integrate(self, integral: Integral) -> Linear:
         law, median = self.law, self.law.median()
-        if hasattr(law.dist, "xk"):
-            values = law.dist.xk + (self.smallest - law.dist.xk[0])
-            return Linear.of(_sum_over(values, np.log(law.dist.pk), integral))
+        if self._listed is not None:
+            return Linear.of(_sum_over(self._listed, np.log(law.dist.pk), integral))
         # Ever wider stretches of the lattice, until the sum settles.
         start = median if np.isinf(integral.low) else integral.low
         width, sums = int(max(32, *abs(np.r_[start, law.ppf([0.1, 0.9])] - median))), []

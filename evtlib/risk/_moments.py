@@ -19,11 +19,17 @@ from evtlib.risk._view import Integral, View
 
 
 def _excess_moments(view: View, level: float, orders: int) -> tuple[Floats, list[Linear]]:
-    """The value at risk, and the first few moments of the excess of a value that passes it."""
+    """The least value that passes the value at risk, and the first few moments about it.
+
+    About the value at risk itself, a wide gap above it would swamp the spread.
+    """
     start = view.quantile(level)
-    chance = given_above(view, start).value
-    payoffs = (Payoff(order) for order in range(1, orders + 1))
-    return start, [integrate(view, Integral(start, h=h, centre=start)) / chance for h in payoffs]
+    chance, least = given_above(view, start).value, view.past_gap(start)
+    lost = view.sf(start) * -1.0 + chance  # nothing, but its slopes carry the gap's error
+    return least, [
+        (integrate(view, Integral(least, h=h, centre=least)) + lost * h(start - least)) / chance
+        for h in map(Payoff, range(1, orders + 1))
+    ]
 
 
 def mean(model: Model) -> Estimate:
@@ -87,8 +93,9 @@ def cte(model: Model, level: ArrayLike) -> Estimate:
 
 
 def _cte(view: View, level: float) -> Linear:
-    start, (excess,) = _excess_moments(view, level, 1)
-    return start + excess
+    start = view.quantile(level)
+    chance = given_above(view, start).value
+    return start + integrate(view, Integral(start, centre=start)) / chance
 
 
 def tail_moment(model: Model, level: ArrayLike, order: ArrayLike) -> Estimate:
@@ -154,11 +161,12 @@ def tail_skewness(model: Model, level: ArrayLike, *, centred: bool = True) -> Es
 
 
 def _tail_skewness(view: View, level: float, *, centred: bool) -> Linear:
-    start, (first, second, third) = _excess_moments(view, level, 3)
-    variance, shift = _variance(first, second), first * -1.0 if centred else first * 0.0 + start
+    least, (first, second, third) = _excess_moments(view, level, 3)
+    variance, shift = _variance(first, second), first * -1.0 if centred else first * 0.0 + least
     if view.single and variance.value == 0:
         raise InputError(
-            f"The values above {start:g} are all equal, and have no skewness. Ask lower down."
+            f"The values above {view.quantile(level):g} are all equal, and have no skewness. "
+            "Ask lower down."
         )
     cube = third + 3.0 * second * shift + 3.0 * first * shift**2 + shift**3
     return cube / variance**1.5

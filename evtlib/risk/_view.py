@@ -63,6 +63,10 @@ class View(ABC):
     def errors(self, slopes: Floats) -> Errors:
         """Of a number with these slopes."""
 
+    def past_gap(self, x: Floats) -> Floats:
+        """Where the distribution resumes, if it has no mass just above x. Otherwise x itself."""
+        return x
+
     @property
     def single(self) -> bool:
         return np.ndim(self.smallest) == 0

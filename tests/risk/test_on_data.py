@@ -149,6 +149,27 @@ def test_a_sample_gives_its_own_averages():
     assert risk.premium_principle(x, "variance", 2).value == pytest.approx(x.mean() + 2 * x.var())
 
 
+@pytest.mark.parametrize("gap", [1e3, 1e6, 1e12])
+def test_a_gap_above_the_value_at_risk_costs_no_digits(gap):
+    top = gap + np.sort(np.random.default_rng(1).exponential(size=50))
+    x, truth = np.r_[np.zeros(50), top], [(top - gap).var(), stats.skew(top - gap)]
+
+    def moments(model, level):
+        return [f(model, level).value for f in (risk.tail_variance, risk.tail_skewness)]
+
+    assert_allclose(moments(x, 0.3), truth, rtol=1e-10)
+    assert_allclose(np.transpose(moments(evt.Sample.batch([x, x - gap]), 0.3))[0], truth, 1e-10)
+    assert_allclose(moments(evt.Sample(np.r_[1, x], censored=np.r_[1, 0 * x]), 0.3), truth, 1e-10)
+    table = stats.rv_discrete(values=(np.r_[0, top], np.r_[0.5, np.full(50, 0.01)]))()
+    assert_allclose(moments(table, 0.3), truth, rtol=1e-10)
+
+
+def test_the_tail_variance_has_the_error_of_its_influence_function():
+    x = np.array([-4.0, 1, 2, 2, 2, 13, 17, 17, 20, 30])
+    influence = 2 * (np.maximum(x - x[5:].mean(), 2 - x[5:].mean())) ** 2
+    assert risk.tail_variance(x, 0.3).se == pytest.approx(influence.std() / np.sqrt(10))
+
+
 def test_a_censored_sample_is_used_as_far_as_it_goes(six_mp):
     restricted = evt.product_limit(six_mp).mean(30)
     layer = risk.premium(six_mp, limit=30)
