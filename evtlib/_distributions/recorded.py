@@ -35,7 +35,8 @@ class _Recorded(stats.rv_continuous):
         return np.asarray(np.maximum(self._law.isf(q * np.exp(self._log_share)), self.a))
 
     def _ppf(self, q: Floats) -> Floats:
-        return self._isf(1 - q)
+        below = self._law.cdf(self.a) + q * np.exp(self._log_share)
+        return np.where(below < 0.5, np.maximum(self._law.ppf(below), self.a), self._isf(1 - q))
 
     @quiet
     def _munp(self, order: int) -> float:

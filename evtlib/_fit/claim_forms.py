@@ -23,12 +23,13 @@ class _PositiveForm(Form):
     interval = "log"
     threshold: float | None
 
-    def quantiles(self, chances: Floats) -> Estimate:
-        value = self.law(self.estimate).isf(chances)
-        rises = [
-            self.law(up).isf(chances) - self.law(down).isf(chances)
-            for up, down in self.neighbours()
-        ]
+    def quantiles(self, chances: Floats, levels: Floats) -> Estimate:
+        def under(point: Floats) -> Floats:
+            law = self.law(point)
+            return np.where(levels < chances, law.ppf(levels), law.isf(chances))
+
+        value = under(self.estimate)
+        rises = [under(up) - under(down) for up, down in self.neighbours()]
         se, origin = (
             self.se(np.stack(rises, axis=-1) / (2 * STEP)),
             np.asarray(self.threshold or 0.0),

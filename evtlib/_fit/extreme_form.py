@@ -77,8 +77,9 @@ class ExtremeForm(Form):
     def cdf(self, values: Floats, points: Floats) -> Floats:
         return np.asarray(self.law(points.T[..., None]).cdf(values))
 
-    def quantiles(self, chances: Floats) -> Estimate:
-        depth = -np.log(-np.log1p(-chances) if self.family == "GEV" else chances)
+    def quantiles(self, chances: Floats, levels: Floats) -> Estimate:
+        log_levels = np.where(levels < chances, np.log(levels), np.log1p(-chances))
+        depth = -np.log(-log_levels if self.family == "GEV" else chances)
         return Estimate(
             plain(self._value(height(self.gamma, depth))),
             plain(self.scale * self._height_se(depth)),

@@ -48,8 +48,11 @@ class Form(ABC):
         """Of each row of values, under the law at that row's own point."""
 
     @abstractmethod
-    def quantiles(self, chances: Floats) -> Estimate:
-        """The values exceeded with these probabilities."""
+    def quantiles(self, chances: Floats, levels: Floats) -> Estimate:
+        """The values exceeded with these chances, and not exceeded at these levels.
+
+        The two add up to 1, and only the smaller is sure to have kept its digits.
+        """
 
     def irregular(self) -> dict[str, Estimate]:
         """The estimates that have no profile or bootstrap interval, with one of their own."""

@@ -14,6 +14,7 @@ from evtlib._arrays import Floats, Law, quiet
 from evtlib._display import number, summary
 from evtlib._errors import InputError
 from evtlib._fit.form import STEP, Form, Parameter
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._fit.resampling import percentile_limits, resamples
 from evtlib._results import Estimate, Interval, Limits, normal_limits
 from evtlib._sample import Sample
@@ -113,8 +114,11 @@ class ParametricFit:
             )
 
     @quiet
-    def _quantile_estimate(self, chances: Floats) -> Estimate:
-        return self._form.quantiles(chances)
+    def _quantile_estimate(self, chances: Floats, levels: Floats | None = None) -> Estimate:
+        """The values exceeded with these chances. Give the levels too if they may be tiny."""
+        found = self._form.quantiles(chances, 1 - chances if levels is None else levels)
+        warn_of_overflow(found.value)
+        return found
 
     def _estimate(self, parameter: Parameter) -> Estimate:
         form = self._form

@@ -12,6 +12,7 @@ from evtlib._arrays import Flags, Floats, Values, against, bisect, dot, plain, q
 from evtlib._display import number, summary
 from evtlib._empirical.survival import SurvivalCurve, reach
 from evtlib._errors import InputError, warn
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._fit.parametric import ParametricFit
 from evtlib._fit.shape import Shape
 from evtlib._fit.tail_intervals import Cell, Target, drift_of
@@ -139,7 +140,9 @@ class TailFit:
 
         `evtlib.risk.value_at_risk` gives the same number with its interval.
         """
-        return plain(self._quantile(_checks.probabilities(level, "level")))
+        values = self._quantile(1 - _checks.probabilities(level, "level"))
+        warn_of_overflow(values, single=np.ndim(self.scale) == 0)
+        return plain(values)
 
     def return_level(self, period: ArrayLike, per_period: float = 1) -> Estimate:
         """The level exceeded once in ``period`` on average.
@@ -149,34 +152,36 @@ class TailFit:
         ``1 - 1 / (period * per_period)``, and has the same intervals.
         """
         rate = _checks.scalar(per_period, "per_period", above=0)
-        return self._quantile_estimate(1 - 1 / (rate * _checks.periods(period, shortest=1 / rate)))
+        return self._quantile_estimate(1 / (rate * _checks.periods(period, shortest=1 / rate)))
 
-    def _level_in_body(self, levels: Floats) -> Flags:
-        reached = against(self.tail_probability, levels) <= reach(levels)
-        return reached & ~np.isnan(against(self.gamma.value, levels))
-
-    @quiet
-    def _quantile(self, levels: Floats) -> Floats:
-        depth = np.log(against(self.tail_probability, levels) / (1 - levels))
-        value, in_body = self._shape.against(levels).quantile(depth)[0], self._level_in_body(levels)
-        return np.where(in_body, self.curve._quantile(levels), value) if in_body.any() else value
+    def _chance_in_body(self, chances: Floats) -> Flags:
+        reached = against(self.tail_probability, chances) <= reach(1 - chances)
+        return reached & ~np.isnan(against(self.gamma.value, chances))
 
     @quiet
-    def _quantile_estimate(self, levels: Floats) -> Estimate:
-        probability, origin = against(self.tail_probability, levels), against(self._origin, levels)
-        value, se, noise = self._quantile_at(np.log(probability / (1 - levels)), levels)
-        in_body = self._level_in_body(levels)
-        target = Target(self, partial(_one_quantile, levels), value, noise, noise, origin)
+    def _quantile(self, chances: Floats) -> Floats:
+        """The values exceeded with these chances, which keep digits that a level would lose."""
+        depth = np.log(against(self.tail_probability, chances) / chances)
+        value = self._shape.against(chances).quantile(depth)[0]
+        if not (in_body := self._chance_in_body(chances)).any():
+            return value
+        return np.where(in_body, self.curve._quantile(1 - chances), value)
+
+    @quiet
+    def _quantile_estimate(self, chances: Floats) -> Estimate:
+        probability, origin = (against(x, chances) for x in (self.tail_probability, self._origin))
+        value, se, noise = self._quantile_at(np.log(probability / chances), chances)
+        in_body = self._chance_in_body(chances)
+        warn_of_overflow(value[~in_body], single=np.ndim(self.scale) == 0)
+        target = Target(self, partial(_one_quantile, chances), value, noise, noise, origin)
         methods = target.methods(log=partial(log_limits, value, se, origin))
         if self._excess_fit is not None:
-            methods["profile"] = partial(
-                self._profile_limits, (1 - levels) / probability, in_body, se
-            )
+            methods["profile"] = partial(self._profile_limits, chances / probability, in_body, se)
         if not in_body.any():
             return Estimate(plain(value), plain(se), _limits=methods)
-        body = partial(self._body_limits, levels, methods["log"])
+        body = partial(self._body_limits, 1 - chances, methods["log"])
         return Estimate(
-            plain(self._quantile(levels)),
+            plain(self._quantile(chances)),
             plain(np.where(in_body, se_from_width(body), se)),
             _limits={name: partial(_joined, in_body, body, tail) for name, tail in methods.items()},
         )
@@ -251,8 +256,8 @@ class TailFit:
         return summary(f"Tail fit, {self.model} model", rows)
 
 
-def _one_quantile(levels: Floats, tail: TailFit, cell: Cell) -> Floats:
-    return tail._quantile(np.asarray(levels[cell]))
+def _one_quantile(chances: Floats, tail: TailFit, cell: Cell) -> Floats:
+    return tail._quantile(np.asarray(chances[cell]))
 
 
 def _joined(in_body: Flags, body: Limits, tail: Limits, z: float) -> Interval:

@@ -15,6 +15,7 @@ from evtlib._empirical import product_limit
 from evtlib._errors import InputError, warn
 from evtlib._fit.doubts import warn_of_doubts
 from evtlib._fit.location import Location, locate, values_not_excesses
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._results import Estimate, Interval, path_table, se_from_width
 from evtlib._sample import Sample, SampleLike, refuse
 from evtlib.bayes._law import PosteriorLaw
@@ -57,7 +58,9 @@ class Posterior(PosteriorLaw):
         standard error is read off the width of the 95% interval.
         """
         limits = partial(self._quantile_limits, self._depth(level))
-        return Estimate(limits(0).low, se_from_width(limits), _limits={"equal-tailed": limits})
+        median = limits(0).low
+        warn_of_overflow(median, single=np.ndim(self.threshold) == 0)
+        return Estimate(median, se_from_width(limits), _limits={"equal-tailed": limits})
 
     @quiet
     def predictive_sf(self, x: ArrayLike) -> Values:
@@ -84,7 +87,9 @@ class Posterior(PosteriorLaw):
             excess = np.expm1(
                 bisect(lambda y: alpha.log_laplace(np.expm1(y)) < -depth, 0 * bound, bound)
             )
-        return plain(against(self.threshold, levels) * np.exp(excess))
+        values = against(self.threshold, levels) * np.exp(excess)
+        warn_of_overflow(values, single=np.ndim(self.threshold) == 0)
+        return plain(values)
 
     def _depth(self, level: ArrayLike) -> Floats:
         levels = _checks.probabilities(level, "level")

@@ -13,6 +13,7 @@ from evtlib._arrays import Floats, Values, against, plain, quiet
 from evtlib._display import number, summary
 from evtlib._empirical.survival import _log_log_limits
 from evtlib._errors import InputError
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._results import Estimate, log_limits
 from evtlib._sample import Sample
 from evtlib.regression import _kernel, _nested
@@ -205,8 +206,9 @@ class TailRegression:
                 f"nothing. Ask for a level above {1 - chance.min():.4g}, or lower the threshold."
             )
         gamma, gamma_se = (against(x, levels) for x in self._gamma(points, shape))
-        log_se = gamma * np.hypot(depth * gamma_se, chance_se)
-        return _positive(self.threshold * np.exp(gamma * depth), log_se)
+        values = self.threshold * np.exp(gamma * depth)
+        warn_of_overflow(values)
+        return _positive(values, gamma * np.hypot(depth * gamma_se, chance_se))
 
     def _gamma(self, points: Columns, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
         """The index, and the standard error of its logarithm."""

@@ -86,7 +86,7 @@ class TailView(View):
         return self.body.indicator(self.tail.curve.sample.n - np.asarray(self.tail.k))
 
     def quantile(self, level: float) -> Floats:
-        return np.asarray(self.tail.quantile(level))
+        return np.asarray(self.tail._quantile(np.asarray(1 - level)))
 
     def sf(self, x: Floats) -> Linear:
         in_body = x < self.shape.threshold

@@ -59,7 +59,7 @@ def integrate(view: View, integral: Integral) -> Linear:
 def given_above(view: View, x: Floats) -> Linear:
     """The chance of passing x, as something to divide by."""
     chance = view.sf(x)
-    if view.single and chance.value == 0:
+    if view.single and chance.value == 0 and x < np.inf:
         remedy = "fit a tail with fit_tail" if isinstance(view, CurveView) else "use tvar"
         raise InputError(
             f"No value is above {x:g}, so there is nothing to average. Ask lower down, or {remedy}."

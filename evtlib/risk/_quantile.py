@@ -7,6 +7,7 @@ from evtlib import _checks
 from evtlib._arrays import plain, quiet
 from evtlib._empirical import SurvivalCurve
 from evtlib._fit import ParametricFit, TailFit
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._results import Estimate
 from evtlib.risk._evaluate import Model, resolve
 from evtlib.risk._law_views import known_law
@@ -29,6 +30,8 @@ def value_at_risk(model: Model, level: ArrayLike) -> Estimate:
     On a GEV fit it describes the maximum of a block, not a single value, and its interval is that
     of `~evtlib.ParametricFit.return_level`. A bare `~evtlib.fit_gpd` result is refused.
 
+    A value too large for floating point is ``inf``, with a `~evtlib.TailWarning`.
+
     Parameters
     ----------
     level : float or array_like
@@ -42,9 +45,12 @@ def value_at_risk(model: Model, level: ArrayLike) -> Estimate:
     """
     levels, model = _checks.probabilities(level, "level"), resolve(model, "A value at risk")
     if isinstance(model, ParametricFit):
+        return model._quantile_estimate(1 - levels, levels)
+    if isinstance(model, TailFit):
         return model._quantile_estimate(1 - levels)
     if isinstance(model, SurvivalCurve):
         model.quantile(levels)  # refuses a level that the curve does not reach
-    if isinstance(model, SurvivalCurve | TailFit):
         return model._quantile_estimate(levels)
-    return Estimate(plain(known_law(model).quantile(levels)), plain(np.zeros_like(levels)))
+    values = known_law(model).quantile(levels)
+    warn_of_overflow(values)
+    return Estimate(plain(values), plain(np.zeros_like(levels)))
