@@ -96,8 +96,9 @@ def randomized_fraction(
     r"""Average a Bayesian estimate of :math:`\alpha` over a random sample fraction.
 
     The fraction t has a Beta law stretched over ``bounds``, and :math:`k = \lfloor nt \rfloor`
-    (Ameraoui, Boukhetala and Dupuy, 2016, section 4, whose settings are the defaults). Since k
-    takes finitely many values, the result is by default computed exactly.
+    (Ameraoui, Boukhetala and Dupuy, 2016, section 4, whose settings are the defaults). A fraction
+    below 1/n gives k = 1. Since k takes finitely many values, the result is by default computed
+    exactly.
 
     Parameters
     ----------
@@ -129,15 +130,16 @@ def randomized_fraction(
     """
     sample = as_sample(sample)
     (c, d), (low, high) = _pair(shapes, "shapes"), _pair(bounds, "bounds")
-    if not (min(c, d) > 0 and sample.n * low + 1e-9 >= 1 and low < high < 1):
+    if not (min(c, d) > 0 and 0 < low < high < 1):
         raise InputError(
-            f"shapes must be positive, and bounds must rise from at least 1/n = {1 / sample.n:.3g} "
-            f"to below 1, not {shapes} and {bounds}."
+            "shapes must be positive, and bounds must rise from above 0 to below 1, "
+            f"not {shapes} and {bounds}."
         )
     law = stats.beta(c, d, loc=sample.n * low, scale=sample.n * (high - low))
-    k = np.arange(int(sample.n * low + 1e-9), int(np.ceil(sample.n * high - 1e-9)))
+    first = max(int(sample.n * low + 1e-9), 1)
+    k = np.arange(first, max(int(np.ceil(sample.n * high - 1e-9)), first + 1))
     if draws is None:
-        weights = np.diff(law.cdf(np.append(k, k[-1] + 1)))
+        weights = np.diff(law.cdf(k + 1), prepend=0)
     else:
         drawn = law.rvs(_checks.count(draws, "draws"), random_state=_checks.generator(rng))
         weights = (

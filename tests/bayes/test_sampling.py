@@ -94,6 +94,16 @@ def test_a_uniform_fraction_is_a_plain_average_for_each_replicate():
     assert_allclose(found.median, np.quantile(estimates, 0.5, axis=1, method="inverted_cdf"))
 
 
+@pytest.mark.parametrize("n", [2, 20, 99])
+def test_a_fraction_too_small_for_the_sample_gives_the_first_k(n):
+    x = evt.simulate.pareto(0.5).rvs(n, random_state=1)
+    fractions = 0.01 + 0.39 * (np.arange(200_000) + 0.5) / 200_000
+    alpha = 1 / evt.index.hill(x).gamma[np.maximum((n * fractions).astype(int), 1) - 1]
+    for shapes, found in [((4, 1.5), {}), ((1, 1), {"shapes": (1, 1)})]:
+        truth = np.average(alpha, weights=stats.beta(*shapes, 0.01, 0.39).pdf(fractions))
+        assert bayes.randomized_fraction(x, **found).mean == pytest.approx(truth, rel=1e-4)
+
+
 def test_an_improper_k_loses_its_weight_with_a_warning(aids):
     with pytest.warns(evt.TailWarning, match="left out"):
         found = bayes.randomized_fraction(aids, shapes=(1, 1), bounds=(1 / aids.n, 11 / aids.n))
