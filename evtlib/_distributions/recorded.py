@@ -35,8 +35,10 @@ class _Recorded(stats.rv_continuous):
         return np.asarray(np.maximum(self._law.isf(q * np.exp(self._log_share)), self.a))
 
     def _ppf(self, q: Floats) -> Floats:
-        below = self._law.cdf(self.a) + q * np.exp(self._log_share)
-        return np.where(below < 0.5, np.maximum(self._law.ppf(below), self.a), self._isf(1 - q))
+        lost = self._law.cdf(self.a)
+        below = lost + q * np.exp(self._log_share)
+        low = np.where(below > lost, np.maximum(self._law.ppf(below), self.a), self.a)
+        return np.where(below < 0.5, low, self._isf(1 - q))
 
     @quiet
     def _munp(self, order: int) -> float:

@@ -34,6 +34,11 @@ def test_a_lognormal_fit_at_tiny_levels(danish, threshold):
     assert_allclose(found.se / found.value, p["sigma"] * np.sqrt((1 + z**2 / 2) / danish.n), 1e-6)
 
 
+def test_a_fit_above_a_threshold_starts_there(danish):
+    found = risk.value_at_risk(evt.fit_lpc(danish, threshold=1), 1e-20)
+    assert (found.value, *found.interval()) == (1, 1, 1)
+
+
 def test_a_tail_fit_at_periods_that_no_level_can_express(danish):
     tail, periods = evt.fit_tail(danish, 100), np.array([1e13, 1e17, 1e100])
     truth = tail.threshold * (periods * 100 / danish.n) ** tail.gamma.value
