@@ -101,6 +101,12 @@ def test_the_extremal_index_of_a_moving_maximum(window, run):
     assert np.mean(found) == pytest.approx(1 / window, abs=0.03 + 4 * np.std(found) / 20**0.5)
 
 
+def test_the_intervals_estimator_is_ferro_and_segers_formula():
+    record = np.isin(np.arange(30), [0, 1, 2, 3, 13, 14, 15, 27]).astype(float)
+    # The waits are five of 1, a 10 and a 12.
+    assert evt.extremal_index(record, 0.5) == pytest.approx(2 * 20**2 / (7 * (9 * 8 + 11 * 10)))
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import integrate, stats
 
 import evtlib as evt
 from evtlib import index, simulate
@@ -120,6 +120,23 @@ def test_each_variance_matches_the_simulated_spread(path):
     row = simulate.study(DESIGN, estimators, n=2000, replicates=1500, truth=0.5, rng=1).iloc[0]
     assert abs(row.bias) < 3.5 * row.bias_se
     assert abs(row.reported_se - row.sd) < 3.5 * row.sd_se
+
+
+def test_the_variance_is_that_of_the_weighted_log_excesses():
+    """A value at a depth u in the tail is seen with chance exp(-r u), and weighs the inverse."""
+    sample, k = DESIGN.draw(300, rng=1), 40
+    x, limits, t = sample.values, sample.truncated_at, sample.values[-k - 1]
+    exposure = np.log(np.minimum(limits, x[-1]) / np.maximum(x, t))[limits > t].sum()
+    thinning = np.log(x[-k:] / t).mean() * ((t < limits) & (limits < x[-1])).sum() / exposure
+    r = thinning / (1 - thinning)
+    spread = integrate.quad(lambda u: (u - 1) ** 2 * np.exp((r - 1) * u), 0, np.inf)[0]
+    found = index.hill(sample).at(k)
+    assert found.se == pytest.approx(found.value * np.sqrt(spread / (1 + r) / k))
+
+
+def test_in_a_large_sample_the_posterior_interval_is_the_delta_methods():
+    found = evt.risk.value_at_risk(evt.fit_tail(DESIGN.draw(200_000, rng=1), 20_000), 0.93)
+    assert np.ptp(found.interval(method="posterior")) == pytest.approx(3.92 * found.se, rel=0.01)
 
 
 def test_the_band_and_the_quantile_interval_cover():

@@ -128,3 +128,9 @@ def test_second_order_parameters_agree_with_evt0_and_count_positive_values_only(
 def test_soltanes_aids_index(aids):
     path = index.hill(aids)
     assert (round(path.at(162).value, 4), round(path.uncensored_share[161], 4)) == (0.9002, 0.2901)
+
+
+def test_hills_standard_error_is_gamma_over_the_root_of_the_observed_count(danish, aids):
+    assert_allclose(index.hill(danish).at(4).se, hill(danish.values[::-1], 4) / 2)
+    found = index.hill(aids).at(162)
+    assert_allclose(found.se, found.value / np.sqrt(47))

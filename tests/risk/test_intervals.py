@@ -78,6 +78,14 @@ def test_the_default_allows_for_a_bias_that_the_others_miss():
     assert np.mean(too_high > 0.5) > 0.5
 
 
+def test_a_quantile_near_the_threshold_feels_the_local_index_and_not_its_limit():
+    law = simulate.burr(0.5)
+    tail = evt.fit_tail(simulate.Design(law).draw(4000, replicates=500, rng=1), 1200)
+    low, high = risk.value_at_risk(tail, 0.93).interval()
+    covered = (low < law.ppf(0.93)) & (law.ppf(0.93) < high)
+    assert covered.mean() > 0.95 - 3.5 * np.sqrt(0.0475 / 500)
+
+
 @pytest.mark.filterwarnings("ignore::evtlib.TailWarning")
 @given(
     st.integers(0, 2**32),

@@ -170,6 +170,21 @@ def test_the_tail_variance_has_the_error_of_its_influence_function():
     assert risk.tail_variance(x, 0.3).se == pytest.approx(influence.std() / np.sqrt(10))
 
 
+def test_a_samples_premium_has_the_error_of_an_l_statistic():
+    x, above = np.array([1.0, 2, 4, 5, 9, 17]), np.arange(5, 0, -1) / 6
+    slopes = np.diff(x) / (2 * np.sqrt(above))
+    covariance = (np.minimum.outer(above, above) - np.outer(above, above)) / 6
+    assert risk.premium(x, 0, 2).se == pytest.approx(np.sqrt(slopes @ covariance @ slopes))
+
+
+def test_pengs_mean_has_the_error_of_its_two_parts(danish):
+    x, k, tail = danish.values, 30, evt.fit_tail(danish, 30)
+    gamma, t = tail.gamma.value, tail.threshold
+    filled = np.r_[x[:-k], np.full(k, t / (1 - gamma))]
+    by_index = k / danish.n * t / (1 - gamma) ** 2 * gamma / np.sqrt(k)
+    assert risk.mean(tail).se == pytest.approx(np.hypot(stats.sem(filled, ddof=0), by_index))
+
+
 def test_a_censored_sample_is_used_as_far_as_it_goes(six_mp):
     restricted = evt.product_limit(six_mp).mean(30)
     layer = risk.premium(six_mp, limit=30)
