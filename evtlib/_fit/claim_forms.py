@@ -26,7 +26,7 @@ class _PositiveForm(Form):
     def quantiles(self, chances: Floats, levels: Floats) -> Estimate:
         def under(point: Floats) -> Floats:
             law = self.law(point)
-            return np.where(levels < chances, law.ppf(levels), law.isf(chances))
+            return np.asarray(np.where(levels < chances, law.ppf(levels), law.isf(chances)))
 
         value = under(self.estimate)
         rises = [under(up) - under(down) for up, down in self.neighbours()]
