@@ -15,11 +15,11 @@ from evtlib._empirical import product_limit
 from evtlib._errors import InputError, warn
 from evtlib._fit.doubts import warn_of_doubts
 from evtlib._fit.location import Location, locate, values_not_excesses
+from evtlib._fit.overflow import warn_of_overflow
 from evtlib._results import Estimate, Interval, path_table, se_from_width
 from evtlib._sample import Sample, SampleLike, refuse
 from evtlib.bayes._law import PosteriorLaw
 from evtlib.bayes._prior import Prior, exact
-from evtlib.index import hill
 from evtlib.index._upper_tail import UpperTail, upper_tail
 
 if TYPE_CHECKING:
@@ -58,7 +58,9 @@ class Posterior(PosteriorLaw):
         standard error is read off the width of the 95% interval.
         """
         limits = partial(self._quantile_limits, self._depth(level))
-        return Estimate(limits(0).low, se_from_width(limits), _limits={"equal-tailed": limits})
+        median = limits(0).low
+        warn_of_overflow(median, single=np.ndim(self.threshold) == 0)
+        return Estimate(median, se_from_width(limits), _limits={"equal-tailed": limits})
 
     @quiet
     def predictive_sf(self, x: ArrayLike) -> Values:
@@ -85,7 +87,9 @@ class Posterior(PosteriorLaw):
             excess = np.expm1(
                 bisect(lambda y: alpha.log_laplace(np.expm1(y)) < -depth, 0 * bound, bound)
             )
-        return plain(against(self.threshold, levels) * np.exp(excess))
+        values = against(self.threshold, levels) * np.exp(excess)
+        warn_of_overflow(values, single=np.ndim(self.threshold) == 0)
+        return plain(values)
 
     def _depth(self, level: ArrayLike) -> Floats:
         levels = _checks.probabilities(level, "level")
@@ -149,12 +153,8 @@ def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
 
 
 def evidence(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Evidence:
-    where = locate(refuse("truncated", sample, "The posterior"), k, threshold, hill, positive=True)
-    if sample.values.ndim == 1 and where.threshold <= 0:
-        raise InputError(
-            f"The threshold at k = {where.k}, {where.threshold:g}, is not positive, and the "
-            "likelihood takes logarithms. Use a smaller k."
-        )
+    where = locate(refuse("truncated", sample, "The posterior"), k, threshold)
+    where.require_positive()
     statistics = _statistics(upper_tail(where.above._largest(int(where.rank.max()) + 1)))
     events, exposure = (pick(each, where.rank - 1) * (where.k > 0) for each in statistics)
     return Evidence(where, events, exposure)

@@ -17,7 +17,7 @@ from evtlib._likelihood.surface import height
 from evtlib.risk._integrand import PLAIN
 from evtlib.risk._linear import Linear, slope
 from evtlib.risk._quadrature import integrate
-from evtlib.risk._view import Integral, View
+from evtlib.risk._view import Errors, Integral, View
 
 
 class CurveView(View):
@@ -33,6 +33,10 @@ class CurveView(View):
     def sf(self, x: Floats) -> Linear:
         rank = (self.values <= np.asarray(x)[..., None]).sum(-1)
         return Linear.of(pick(self.curve._survival, rank), self.indicator(rank))
+
+    def past_gap(self, x: Floats) -> Floats:
+        above = (self.values > x[..., None]) & self.curve.sample.observed
+        return np.asarray(np.where(above, self.values, self.largest[..., None]).min(-1))
 
     def indicator(self, rank: Counts) -> Floats:
         return np.asarray(
@@ -63,8 +67,8 @@ class CurveView(View):
         noise = heights * np.sqrt(self.curve._log_variance) if integral.g.power is None else heights
         return Linear.of(value, integral.g.slope(heights, noise) * widths)
 
-    def se(self, slopes: Floats) -> Floats:
-        return norm(self.curve._loadings(slopes))
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(norm(self.curve._loadings(slopes)))
 
 
 class TailView(View):
@@ -82,7 +86,7 @@ class TailView(View):
         return self.body.indicator(self.tail.curve.sample.n - np.asarray(self.tail.k))
 
     def quantile(self, level: float) -> Floats:
-        return np.asarray(self.tail.quantile(level))
+        return np.asarray(self.tail._quantile(np.asarray(1 - level)))
 
     def sf(self, x: Floats) -> Linear:
         in_body = x < self.shape.threshold
@@ -98,6 +102,9 @@ class TailView(View):
         return (
             self._padded(self.body.up_to(self.shape.threshold, integral, slopes=self.slopes)) + tail
         )
+
+    def past_gap(self, x: Floats) -> Floats:
+        return np.maximum(x, np.minimum(self.body.past_gap(x), self.shape.threshold))
 
     def _padded(self, body: Linear) -> Linear:
         if not self.slopes:
@@ -118,14 +125,14 @@ class TailView(View):
             value, np.concatenate([by_log_s / s[..., None] * self.join, *by_shape], axis=-1)
         )
 
-    def errors(self, slopes: Floats) -> tuple[Floats, Floats, Floats]:
+    def errors(self, slopes: Floats) -> Errors:
         in_curve = self.tail.curve._loadings(slopes[..., : -self.size])
         shared = np.zeros(())
         if self.tail._with_probability.any():
             of_probability = self.tail.curve._loadings(self.join)
             shared = np.nan_to_num(dot(in_curve, of_probability) / norm(of_probability))
         alone = norm(in_curve)
-        return self.tail._se(slopes[..., -self.size :], shared, alone), alone, shared
+        return Errors(self.tail._se(slopes[..., -self.size :], shared, alone), alone, shared)
 
 
 def _above_threshold(shape: Shape, probability: Floats, integral: Integral) -> Floats:

@@ -13,7 +13,7 @@ from evtlib._errors import InputError
 from evtlib._fit import ParametricFit
 from evtlib.risk._law_side import Side
 from evtlib.risk._linear import Linear, slope
-from evtlib.risk._view import Integral, View
+from evtlib.risk._view import Errors, Integral, View
 
 _MOST_ATOMS = 2**21
 
@@ -32,6 +32,9 @@ class LawView(View):
 
     def sf(self, x: Floats) -> Linear:
         return Linear.of(self.law.sf(x))
+
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(np.zeros(slopes.shape[:-1]))
 
     @cached_property
     def _sides(self) -> tuple[Side, Side]:
@@ -55,13 +58,23 @@ class AtomsView(LawView):
 
     def sf(self, x: Floats) -> Linear:
         median = self.law.median()
-        return super().sf(x if hasattr(self.law.dist, "xk") else median + np.floor(x - median))
+        return super().sf(median + np.floor(x - median) if self._listed is None else x)
+
+    @cached_property
+    def _listed(self) -> Floats | None:
+        """The values of a law that is given as a table."""
+        values = getattr(self.law.dist, "xk", None)
+        return None if values is None else values + (self.smallest - values[0])
+
+    def past_gap(self, x: Floats) -> Floats:
+        if (values := self._listed) is None:
+            return x
+        return np.asarray(values[(values > x) & (self.law.dist.pk > 0)].min(initial=self.largest))
 
     def integrate(self, integral: Integral) -> Linear:
         law, median = self.law, self.law.median()
-        if hasattr(law.dist, "xk"):
-            values = law.dist.xk + (self.smallest - law.dist.xk[0])
-            return Linear.of(_sum_over(values, np.log(law.dist.pk), integral))
+        if self._listed is not None:
+            return Linear.of(_sum_over(self._listed, np.log(law.dist.pk), integral))
         # Ever wider stretches of the lattice, until the sum settles.
         start = median if np.isinf(integral.low) else integral.low
         width, sums = int(max(32, *abs(np.r_[start, law.ppf([0.1, 0.9])] - median))), []
@@ -118,5 +131,5 @@ class FittedView(View):
         slopes = [slope(f(down).value, value, f(up).value) for up, down in self.neighbours]
         return Linear.of(value, np.array(slopes))
 
-    def se(self, slopes: Floats) -> Floats:
-        return self.form.se(slopes)
+    def errors(self, slopes: Floats) -> Errors:
+        return Errors(self.form.se(slopes))

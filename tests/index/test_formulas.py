@@ -160,3 +160,9 @@ def test_a_path_is_a_frozen_record_that_survives_pickling():
     assert not any(array.flags.writeable for array in (path.k, path.se, path.gamma))
     with pytest.raises(dataclasses.FrozenInstanceError):
         path.se = path.gamma
+
+
+def test_hills_standard_error_is_gamma_over_the_root_of_the_observed_count(danish, aids):
+    assert_allclose(index.hill(danish).at(4).se, hill(danish.values[::-1], 4) / 2)
+    found = index.hill(aids).at(162)
+    assert_allclose(found.se, found.value / np.sqrt(47))
