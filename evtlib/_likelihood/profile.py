@@ -1,6 +1,7 @@
 """Profile-likelihood limits, for any model and any quantity."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,10 @@ from evtlib._arrays import Floats
 
 _STEPS = 80
 _FAR = 1e6  # a limit more standard errors away than this is infinite
+
+
+class _LostRidgeError(Exception):
+    """The other parameters have no maximum within reach."""
 
 
 def profile_limit(
@@ -26,7 +31,8 @@ def profile_limit(
     The search walks away from the estimate ``value``, first by ``step``, whose sign chooses the
     side. It carries the best ``others`` along, so that it stays on the ridge of the maximum;
     ``spread`` is their rough uncertainty. If the likelihood never falls that far, the limit is
-    infinite.
+    infinite. So it is where the ridge is lost above that height, as on the way to a spike of an
+    unbounded likelihood: a search that has stalled would give a limit that is too near.
     """
     floor, unit = loglik(value, others) - z**2 / 2, abs(step)
     found = {value: (z**2 / 2, others)}  # the room above the floor at each point, and where
@@ -38,46 +44,55 @@ def profile_limit(
             if len(nearest) == 2:  # the line through the two nearest solutions
                 share = (at - nearest[0]) / (nearest[1] - nearest[0])
                 starts.append(starts[0] + share * (starts[1] - starts[0]))
-            height, best = _climb(partial(loglik, at), starts, spread)
-            if height == -np.inf:
+            height, best, settled = _climb(partial(loglik, at), starts, spread)
+            if not settled and height > floor:
+                raise _LostRidgeError
+            if not settled:
                 return -np.inf
             found[at] = (height - floor, best)
         return found[at][0]
 
     inner = value
-    for _ in range(_STEPS):
-        room = room_at(inner + step)
-        if room == -np.inf:  # off the support: a shorter stride
-            step /= 2
-        elif room < 0:
-            bracket = (inner, inner + step)
-            return optimize.brentq(lambda at: max(room_at(at), -1e6), *bracket, xtol=1e-7 * unit)
-        else:
-            inner, step = inner + step, 1.5 * step
-        if not 1e-6 < abs(step) / unit < _FAR:
-            break
+    with suppress(_LostRidgeError):
+        for _ in range(_STEPS):
+            room = room_at(inner + step)
+            if room == -np.inf:  # off the support or the ridge: a shorter stride
+                step /= 2
+            elif room < 0:
+                bracket = (inner, inner + step)
+                return optimize.brentq(
+                    lambda at: max(room_at(at), -1e6), *bracket, xtol=1e-7 * unit
+                )
+            else:
+                inner, step = inner + step, 1.5 * step
+            if not 1e-6 < abs(step) / unit < _FAR:
+                break
     return float(np.copysign(np.inf, step))
 
 
 def _climb(
     loglik: Callable[[Floats], float], starts: list[Floats], spread: Floats
-) -> tuple[float, Floats]:
-    """The local maximum from the best start. If all are off the support, it looks around them."""
+) -> tuple[float, Floats, bool]:
+    """The highest point found from the best start, and whether it is a local maximum.
+
+    If all the starts are off the support, it looks around them.
+    """
     start, moves = max(starts, key=loglik), np.diag(spread)
     if not len(start):  # a family with one parameter has nothing left to climb
-        return loglik(start), start
+        return loglik(start), start, loglik(start) > -np.inf
     if loglik(start) == -np.inf:
         start = max((start + far * move for far in (-3, -1, 1, 3) for move in moves), key=loglik)
         if loglik(start) == -np.inf:
-            return -np.inf, start
+            return -np.inf, start, False
     options: Any = {
         "initial_simplex": np.vstack([start, start + moves / 2]),
         "xatol": 1e-5 * spread.min(),
         "fatol": 1e-9,
+        "maxfev": 400 * len(start),
     }
 
     def cost(others: Any) -> float:
         return -loglik(others)
 
     best = optimize.minimize(cost, start.tolist(), method="Nelder-Mead", options=options)
-    return -best.fun, best.x
+    return -best.fun, best.x, bool(best.success)

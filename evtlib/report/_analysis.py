@@ -61,6 +61,13 @@ class Measure:
     def name(self) -> str:
         return self.function.__name__
 
+    def start(self, tail: TailFit) -> float | None:
+        """Its quantile or its retention, if it has one. The measure gives any warning."""
+        if (level := self.arguments.get("level")) is None:
+            return self.arguments.get("retention")
+        with warnings.catch_warnings(action="ignore", category=TailWarning):
+            return float(tail.quantile(level))
+
 
 class Trial(NamedTuple):
     """A fit, and each measure under it."""

@@ -48,7 +48,7 @@ class Findings:
         # Truncation that hides the tail also leaves the level of the whole curve in doubt.
         if self.verdict == "no-answer" and (not in_body or sample.scheme == "truncated"):
             return "withheld"
-        start = tail.quantile(given["level"]) if "level" in given else given.get("retention", 0)
+        start = measure.start(tail) or 0
         return "data" if in_body else "beyond" if start > sample.values[-1] else "tail"
 
     @property

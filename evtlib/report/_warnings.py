@@ -285,8 +285,7 @@ def _infinite(e: Evidence) -> Iterator[Doubt]:
 def _extrapolation(e: Evidence) -> Iterator[Doubt]:
     largest, far = e.sample.values[-1], []
     for measure in e.analysis.measures:
-        level, start = measure.arguments.get("level"), measure.arguments.get("retention")
-        start = start if level is None else e.tail.quantile(level)
+        start = measure.start(e.tail)
         if start is not None and (start > 5 * largest or 10.001 * e.tail.sf(start) < e.last_chance):
             far.append(label(measure))
     if far:

@@ -271,3 +271,13 @@ def test_a_long_sample_solves_the_plain_likelihood_equations(gamma, kind):
     single = evt.index.gpd(both[0], k=[45_000])
     twice = evt.index.gpd(evt.Sample.batch(both), k=[45_000])
     np.testing.assert_allclose(twice.se[0], single.se, rtol=1e-7)
+
+
+@pytest.mark.parametrize("period", [10, 50])
+def test_a_profile_that_climbs_to_a_spike_gives_no_upper_limit(period):
+    # With 12 values the likelihood is unbounded from gamma = 11 on, and this ridge leads there.
+    maxima = [0.182, 0.325, 0.394, 0.936, 1.111, 1.463, 6.893, 8.239, 17.591, 30.86, 36.129, 146.55]
+    level = evt.fit_gev(maxima).return_level(period)
+    with pytest.warns(evt.TailWarning, match="too few to bound it"):
+        low, high = level.interval(method="profile")
+    assert 0 < low < level.value < high == np.inf

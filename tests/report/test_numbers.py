@@ -80,6 +80,13 @@ def test_any_sample_gets_a_report(report_on, kind, scheme, n, seed):
     assert not {"nan", "nan%", "–", "–%"} & set(" ".join(blocks).split())
 
 
+def test_a_quantile_that_overflows_leaks_no_warning(report_on):
+    values = 10 ** np.linspace(0, 307, 400)
+    found = report_on(values)._findings
+    assert found.analysis.chosen.tail.sf(1e308) > 0.001
+    assert found.summary()["verdict"] != "usable"
+
+
 @pytest.mark.parametrize("values", [[3], [1, 2], [-1, 0, 0, 1, 2, 2]])
 def test_a_tiny_sample_is_drawn(report_on, values):
     found = report_on(values)._findings
