@@ -1,9 +1,9 @@
 """What the k largest values say about an index that is still drifting towards its limit.
 
 Where the survival function is S, the hazard of the log-values is taken to be
-alpha (1 - b S ** -rho). That is exact for Burr's laws, with b = 1, and nearly so for Fréchet's,
-with b = 1/2 and rho = -1. Pareto's has b = 0. Under Jeffreys' prior alpha integrates out, which
-leaves a small grid of (rho, b).
+alpha (1 - beta S ** -rho). That is exact for Burr's laws, with beta = 1, and nearly so for Fréchet's,
+with beta = 1/2 and rho = -1. Pareto's has beta = 0. Under Jeffreys' prior alpha integrates out, which
+leaves a small grid of (rho, beta).
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from scipy import special
 from evtlib._arrays import Flags, Floats
 
 _RATES = 2 ** np.arange(-1.5, 2.1, 0.5)[:, None]  # -rho
-_SIZES = np.arange(-1, 2.01, 0.25)  # b
+_SIZES = np.arange(-1, 2.01, 0.25)  # beta
 _BINS = 12
 
 
@@ -32,12 +32,12 @@ _PRIOR = (
 
 
 class Drift(NamedTuple):
-    """A posterior. For each replicate, its last two axes run over (rho, b)."""
+    """A posterior. For each replicate, its last two axes run over (rho, beta)."""
 
     weights: Floats
     log_gamma: Floats  # its mean at each point of the grid
     variance: Floats  # of log gamma, the same at each point
-    at_threshold: Floats  # b S ** -rho there
+    at_threshold: Floats  # beta S ** -rho there
 
     def felt(self, nearness: Floats) -> tuple[Floats, Floats]:
         """The shape and rate of a Gamma law for the tail index that some measure feels.
