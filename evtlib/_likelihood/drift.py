@@ -1,9 +1,9 @@
 """What the k largest values say about an index that is still drifting towards its limit.
 
 Where the survival function is S, the hazard of the log-values is taken to be
-alpha (1 - beta S ** -rho). That is exact for Burr's laws, with beta = 1, and nearly so for Fréchet's,
-with beta = 1/2 and rho = -1. Pareto's has beta = 0. Under Jeffreys' prior alpha integrates out, which
-leaves a small grid of (rho, beta).
+alpha (1 - beta S ** -rho). That is exact for Burr's laws, with beta = 1, and nearly so for
+Fréchet's, with beta = 1/2 and rho = -1. Pareto's has beta = 0. Under Jeffreys' prior alpha
+integrates out, which leaves a small grid of (rho, beta).
 """
 
 from typing import NamedTuple
