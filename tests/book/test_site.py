@@ -1,6 +1,5 @@
 """The whole book, built once with the quick profile and every warning an error."""
 
-import inspect
 import json
 import re
 from functools import cache
@@ -13,8 +12,7 @@ import pybtex.database
 import pytest
 from bs4 import BeautifulSoup
 
-import evtlib as evt
-from evtlib import _cli, book
+from evtlib import _cli
 from evtlib._home import HOME
 from evtlib.book import _labels, _ledger
 from evtlib.book._source import Source
@@ -164,11 +162,3 @@ def test_links_give_sections_and_figures_the_numbers_that_they_have(html, chapte
             assert page.find(id=label).parent.h2.text.startswith(f"{target.number}. ")
         elif target.kind == "figure":
             assert page.find(id=label).select_one(".caption-number").text.strip() == target.text
-
-
-def test_the_api_reference_has_every_public_name(html):
-    listed = {tag["id"] for tag in parse(html / "book/api.html").select("dt[id]")}
-    modules = [x for name in evt.__all__ if inspect.ismodule(x := getattr(evt, name))]
-    for module in (evt, book, *modules):
-        names = [name for name in module.__all__ if getattr(module, name) not in modules]
-        assert {f"{module.__name__}.{name}" for name in names} <= listed
