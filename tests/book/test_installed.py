@@ -1,50 +1,43 @@
-"""The package, installed away from the checkout, builds a chapter by itself."""
+"""Installing from a repository's address. test_manual.py installs from a clone, and uses it."""
 
-import json
+import os
 import shutil
 import subprocess
 import sys
-import sysconfig
-import venv
-from pathlib import Path
 
 import pytest
 
 from evtlib._home import HOME
 
 pytestmark = pytest.mark.slow
-OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+LEAVE_OUT = shutil.ignore_patterns(".venv", ".git", "_build", "__pycache__", ".*_cache")
 
 
-def run(*command, cwd=None):
-    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+def run(*command, **options):
+    return subprocess.check_output(command, text=True, **options).strip()
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_builds_one_chapter(origin, tmp_path):
-    clone, home = tmp_path / "clone", tmp_path / "environment"
-    leave_out = shutil.ignore_patterns(".venv", ".git", "_build", "__pycache__", ".*_cache")
-    shutil.copytree(HOME, clone, ignore=leave_out)
-    if origin == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, clone)
-        (package,) = tmp_path.glob("evtlib-*-py3-none-any.whl")
-    else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test", "-c", "commit.gpgsign=false"]
-        for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]):
-            run("git", *identity, *step, cwd=clone)
-        package = f"git+{clone.as_uri()}"
+def files(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*") if path.is_file()}
 
-    # The new environment borrows this one's dependencies, but not its link to the checkout.
-    venv.create(home, symlinks=True)
-    python = home / "bin" / "python"
-    packages = run(python, "-c", "import site; print(site.getsitepackages()[0])").strip()
-    Path(packages, "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", package, cwd=home)
-    shutil.rmtree(clone)
-    found = run(python, "-c", "import evtlib; print(evtlib.__file__)", cwd=home)
-    assert Path(found.strip()).is_relative_to(packages)
 
-    run(home / "bin/evtlib", "build", "--profile", "quick", "--chapter", "survival", cwd=home)
-    html = home / "_build" / "html"
-    assert [page.name for page in html.glob("notebooks/*.html")] == ["06_survival.html"]
-    assert len(json.loads((html / "ledger.json").read_text())["items"]) == 4
+def test_the_package_has_the_whole_book_and_knows_its_commit(tmp_path):
+    clone, target = shutil.copytree(HOME, tmp_path / "clone", ignore=LEAVE_OUT), tmp_path / "target"
+    for text in clone.glob("notebooks/*.md"):  # a contributor's text copies, which Git ignores
+        text.unlink()
+    identity = ["-c", "user.name=test", "-c", "user.email=test", "-c", "commit.gpgsign=false"]
+    for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]):
+        run("git", *identity, *step, cwd=clone)
+    address = f"git+{clone.as_uri()}"
+    run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", target, address)
+
+    assert files(clone / "evtlib") <= files(target / "evtlib")
+    for folder in ("book", "data", "notebooks"):
+        assert files(clone / folder) == files(target / "evtlib/_bundle" / folder)
+    code = (
+        "from evtlib._home import HOME; from evtlib.book._site.provenance import commit; "
+        "print(commit(HOME)[0])"
+    )
+    found = run(sys.executable, "-c", code, cwd=target, env=os.environ | {"PYTHONPATH": ""})
+    assert found == run("git", "rev-parse", "HEAD", cwd=clone)

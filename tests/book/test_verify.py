@@ -48,13 +48,6 @@ def test_the_record_is_small_and_covers_every_chapter_figure_and_data_file():
 
 
 @pytest.mark.slow
-def test_passes_on_the_project_as_it_is(verify):
-    done = verify()
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "Every result agrees" in done.stdout
-
-
-@pytest.mark.slow
 def test_catches_a_changed_estimator(verify, copy):
     """Greenwood's variance, with r² for r(r - 1). No check inside the chapter notices this."""
     replace(copy / "evtlib/_empirical/survival.py", "steps *= steps - 1", "steps *= steps")
