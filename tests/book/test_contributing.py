@@ -41,7 +41,7 @@ def test_the_example_of_an_estimator_equals_its_formula(danish):
 
 
 def test_the_examples_of_a_chapter_and_a_figure_run_together():
-    figure, start = blocks("md")
+    figure, start = blocks("text")
     notebook, names = jupytext.reads(f"{start}\n{figure}", "md:myst"), {}
     assert notebook.metadata.kernelspec.name == "python3"
     with mpl.rc_context():
