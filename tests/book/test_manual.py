@@ -6,7 +6,8 @@ from that installation, each in an empty folder. Four things differ from a reade
 - pip is offline, and the new environment borrows this one's dependencies;
 - Dask gets free ports in place of its usual ones;
 - the one long simulation is replaced by a short one, as `CHEAPER` says;
-- after a page's first ``evtlib`` command, any but ``build`` is called in this process.
+- only the commands in `INSTALLED` start the installed ``evtlib``. Its other commands, and the lines
+  given to ``python -c``, are called in this process.
 
 The ``pycon`` blocks are doctests, which pytest collects from the pages themselves.
 """
@@ -41,6 +42,11 @@ PAGES = ["README.md", INSTALL, *(f"book/{x}.md" for x in ("report", "files", "re
 # Papermill takes braces in a path for fields, which only the report is proof against.
 FOLDERS = {"book/report.md": "a {report} of $one's own"}
 CHEAPER = {"run censoring -p replicates 20000": "run survival -p replicates 40"}
+INSTALLED = (
+    "evtlib report claims.csv --value loss --censored",
+    "evtlib build",
+    "evtlib run survival -p seed",
+)
 OFFLINE = {
     "PIP_NO_INDEX": "1",
     "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this as the value of build_isolation
@@ -85,7 +91,6 @@ class Terminal:
     def __init__(self, folder, root, servers):
         self.folder, self.root, self.servers = folder, root, servers
         self.ports = {"8786": free_port(), "8787": free_port()}
-        self.has_run_evtlib = False
 
     def start(self, command, **options):
         path = [Path(sys.executable).parent, os.environ["PATH"]]
@@ -104,7 +109,11 @@ class Terminal:
     def call(self, command):
         """Without a new interpreter, whose imports take longer than most commands."""
         with contextlib.chdir(self.folder), contextlib.redirect_stdout(io.StringIO()) as printed:
-            assert main(shlex.split(command, comments=True)[1:]) == 0, command
+            program, *arguments = shlex.split(command, comments=True)
+            if program == "python":
+                exec(arguments[1], {})
+            else:
+                assert main(arguments) == 0, command
         return printed.getvalue().splitlines()
 
     def serve(self, command):
@@ -140,10 +149,9 @@ class Terminal:
                 lend_dependencies((self.folder / folder).resolve())
             case ["dask", *_]:
                 self.serve(command)
-            case ["evtlib", name, *_] if self.has_run_evtlib and name != "build":
+            case ["evtlib", *_] | ["python", "-c", *_] if not command.startswith(INSTALLED):
                 assert set(shown) <= set(self.call(command)), command
-            case [program, *_]:
-                self.has_run_evtlib |= program == "evtlib"
+            case _:
                 assert set(shown) <= set(self.run(command)), command
 
 
@@ -214,6 +222,11 @@ def test_no_command_or_snippet_stands_where_it_would_not_be_run(page):
     assert all(x.content.startswith(">>> ") for x in blocks if x.info == "pycon")
     inline = [x.content for t in tokens(page) for x in t.children or () if x.type == "code_inline"]
     assert not [x for x in inline if re.match(r"(\S*/)?(evtlib \w+|pip|dask|python3?) ", x)]
+
+
+def test_the_commands_that_get_special_treatment_are_still_on_the_pages():
+    commands = [command for page in PAGES for command, *_ in steps(page)]
+    assert [x for x in (*INSTALLED, *CHEAPER) if not any(x in each for each in commands)] == []
 
 
 @pytest.mark.slow
