@@ -97,8 +97,9 @@ class _Runner:
         with self.lock:
             if self.stopped:
                 raise BuildError("Stopped.")
+            # The name alone, since papermill would take braces in the folder's path for fields.
             process = subprocess.Popen(
-                [sys.executable, "-P", _worker.__file__, str(path)],
+                [sys.executable, "-P", _worker.__file__, path.name],
                 cwd=self.work,
                 env=self.environment,
                 stdin=subprocess.DEVNULL,

@@ -33,7 +33,7 @@ def connect(address: str) -> Iterator[Any]:
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, or start one with "
-            "'dask scheduler'."
+            "'dask scheduler --host ADDRESS'."
         ) from error
     with client:
         try:

@@ -39,8 +39,6 @@ from evtlib._home import HOME
 
 INSTALL = "book/guide.md"
 PAGES = ["README.md", INSTALL, *(f"book/{x}.md" for x in ("report", "files", "rerun", "studies"))]
-# Papermill takes braces in a path for fields, which only the report is proof against.
-FOLDERS = {"book/report.md": "a {report} of $one's own"}
 CHEAPER = {"run censoring -p replicates 20000": "run survival -p replicates 40"}
 INSTALLED = (
     "evtlib report claims.csv --value loss --censored",
@@ -192,7 +190,7 @@ def follow(tmp_path_factory):
     root = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "manual"
 
     def follow(page):
-        folder = root / FOLDERS.get(page, f"a {Path(page).stem} of $one's own")
+        folder = root / f"a {{{Path(page).stem}}} of $one's own"
         if page != INSTALL:
             follow(INSTALL)
         with FileLock(root.with_suffix(".lock")):
