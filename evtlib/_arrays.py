@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from math import prod
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,7 @@ Law: TypeAlias = Any
 
 PIECE = 25_000  # so many values fit the cache
 
+A = TypeVar("A", bound=NDArray[Any])
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -121,3 +122,22 @@ def bisect(passed: Callable[[Floats], Flags], low: Floats, high: Floats) -> Floa
         beyond = passed(middle)
         low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
     return low
+
+
+class Deferred(Generic[A]):
+    """A frozen result's read-only array, which a function may make when it is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: object, content: A | Callable[[], A]) -> None:
+        vars(result)[self._name] = content
+
+    def __get__(self, result: object, owner: type | None = None) -> A:
+        if result is None:  # which tells dataclass that the field has no default
+            raise AttributeError(self._name)
+        content = vars(result)[self._name]
+        array: A = content() if callable(content) else content
+        array.flags.writeable = False
+        vars(result)[self._name] = array
+        return array

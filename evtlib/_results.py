@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats, Values, pick, plain, quiet
-from evtlib._deferred import Deferred
+from evtlib._arrays import Counts, Deferred, Flags, Floats, Values, pick, plain, quiet
 from evtlib._display import number, summary
 from evtlib._errors import InputError, warn
 
