@@ -31,8 +31,11 @@ stress: $(READY)
 	$(BIN)/python tests/benchmarks/against_scipy.py
 
 # Needs uv. The lock pins versions for every platform and holds no download address.
+# It leaves out an optional checker that JupyterLab asks for, and that checker's parser: with them,
+# every process that reads a notebook starts a second and a half later.
 lock:
 	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header \
+		--no-emit-package rfc3987-syntax --no-emit-package lark \
 		--no-annotate pyproject.toml -o requirements.lock
 
 # pip compiles bytecode as it installs, which cuts the start of each notebook to a third.
@@ -42,4 +45,5 @@ $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	$(BIN)/python -m compileall -q evtlib
 	touch $@

@@ -38,7 +38,8 @@
   function drawPanel(svg, panel, pick) {
     const left = 28 + 7 * Math.max(...panel.y.ticks.map(([, text]) => text.length));
     const top = 8;
-    const width = svg.clientWidth - left - 16;
+    const right = Math.max(16, 4 * panel.x.ticks.at(-1)[1].length);
+    const width = svg.clientWidth - left - right;
     const height = svg.clientHeight - top - 42;
     if (width <= 0 || height <= 0) return;
     const X = (position) => Math.round((position * width) / 100) / 10;

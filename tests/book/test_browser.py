@@ -28,6 +28,17 @@ SETTLED = """async () => {
     await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
 }"""
 
+# Contrast is slow to check, so one word of each colour stands for the rest of the code.
+SAMPLE_CODE = """() => {
+    const seen = new Set();
+    for (const word of document.querySelectorAll('pre span')) {
+        const kind = word.className + word.closest('.admonition, .cell_output')?.className;
+        if (seen.has(kind)) word.replaceWith(word.textContent);
+        seen.add(kind);
+    }
+    document.body.normalize();
+}"""
+
 
 def visit(page, html, name):
     page.goto((html / f"{name}.html").as_uri())
@@ -49,6 +60,7 @@ def test_a_page_works_offline_on_a_phone(tab, barriers, html, name):
     page.evaluate(UNFOLD)
     page.evaluate(SETTLED)
     assert overflow(page) <= 0
+    page.evaluate(SAMPLE_CODE)
     assert barriers(page) == []
 
 
@@ -130,15 +142,18 @@ def served(html, tmp_path):
         def log_message(self, *_):
             pass
 
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 100  # a page asks for its files all at once
+
     (tmp_path / "people").mkdir()
     (tmp_path / "people/book").symlink_to(html)
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=tmp_path)) as server:
+    with Server(("127.0.0.1", 0), partial(Quiet, directory=tmp_path)) as server:
         threading.Thread(target=server.serve_forever).start()
         yield f"http://127.0.0.1:{server.server_port}/people/book/"
         server.shutdown()
 
 
-def test_a_reader_searches_downloads_and_cites_under_a_sub_path(tab, html, served):
+def test_a_reader_searches_downloads_and_cites_under_a_sub_path(served, tab, html):
     page = tab(allow=served, permissions=["clipboard-read", "clipboard-write"])
     page.goto(f"{served}search.html?q=kidney")
     expect(page.locator("ul.search .context").first).to_contain_text("kidney", ignore_case=True)

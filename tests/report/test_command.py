@@ -218,7 +218,10 @@ def test_a_link_is_not_replaced(claims, capsys):
 
 
 def test_an_interrupted_run_leaves_nothing(claims, capsys, monkeypatch):
-    monkeypatch.setattr(_command, "execute", lambda *_, jobs: signal.raise_signal(signal.SIGINT))
+    def interrupt(*_, jobs):  # as Python does on SIGINT, which a background job would ignore
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_command, "execute", interrupt)
     assert "Interrupted" in refusal(capsys, *claims)
     assert list(contents(".")) == ["claims.csv"]
     assert _handover._VARIABLE not in os.environ
