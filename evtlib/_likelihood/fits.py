@@ -12,7 +12,7 @@ from evtlib._likelihood.surface import Family, information, invert
 # At or below this index the likelihood is not regular, and its curvature gives no variance.
 IRREGULAR = -0.5
 FEWEST_OBSERVED = 5
-_CELLS = 100_000  # the most excesses fitted at once
+_CELLS = 50_000  # the most excesses fitted at once
 
 
 class Solution(NamedTuple):

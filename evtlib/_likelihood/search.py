@@ -19,7 +19,7 @@ from evtlib._likelihood.rows import Rows, summary
 from evtlib._likelihood.surface import height, log_ratios
 
 _NODES = 96  # half as many nodes change some fits that have two maxima
-_CELLS = 100_000  # the most values that one step of the scan handles at once
+_CELLS = 200_000  # the most values that one step of the scan handles at once
 
 
 class Point(NamedTuple):

@@ -1,6 +1,7 @@
 """The time and memory of `evtlib report` on a large CSV file, against pandas.read_csv.
 
-Times are CPU seconds of every process involved. Memory is the peak of their sum.
+Times are CPU seconds of every process involved, the least of three rounds. Memory is the peak of
+their sum.
 Run it as: python tests/benchmarks/report.py [ROWS] [complete|censored|truncated ...]
 """
 
@@ -55,16 +56,23 @@ def report(path, scheme):
     return spent() - before, peak / 1e9
 
 
+def read_csv(path):
+    started = time.process_time()
+    pd.read_csv(path)
+    return time.process_time() - started
+
+
 def main(rows="10000000", *schemes):
     with tempfile.TemporaryDirectory() as folder:
         for scheme in schemes or OPTIONS:
             small, large = (Path(folder, f"{scheme}-{size}.csv") for size in ("small", "large"))
             write(small, 2000, scheme)
             write(large, int(rows), scheme)
-            started = time.process_time()
-            pd.read_csv(large)
-            pandas = time.process_time() - started
-            (fixed, _), (total, peak) = report(small, scheme), report(large, scheme)
+            rounds = [
+                (read_csv(large), report(small, scheme)[0], *report(large, scheme))
+                for _ in range(3)
+            ]
+            (pandas, fixed, total, _), peak = np.min(rounds, axis=0), np.max(rounds, axis=0)[-1]
             page = (large.with_suffix("") / "report.html").stat().st_size
             print(
                 f"{scheme}: {total:.1f} s, of which {fixed:.1f} s are fixed. The rest is "

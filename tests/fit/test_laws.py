@@ -267,9 +267,9 @@ def test_a_long_sample_solves_the_plain_likelihood_equations(gamma, kind):
     assert np.log1p(z).sum() / seen.sum() == pytest.approx(g, abs=1e-9)
     assert ((1 / g + seen) * z / (1 + z)).sum() / seen.sum() == pytest.approx(1, abs=1e-8)
     # Two rows in a batch are fitted from every value.
-    both = np.tile(np.sort(np.r_[0, y]), (2, 1))[:, :45_001]
-    single = evt.index.gpd(both[0], k=[45_000])
-    twice = evt.index.gpd(evt.Sample.batch(both), k=[45_000])
+    both = np.tile(np.sort(np.r_[0, y]), (2, 1))[:, :24_001]
+    single = evt.index.gpd(both[0], k=[24_000])
+    twice = evt.index.gpd(evt.Sample.batch(both), k=[24_000])
     np.testing.assert_allclose(twice.se[0], single.se, rtol=1e-7)
 
 
