@@ -1,11 +1,17 @@
 import os
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 import evtlib as evt
+from evtlib._home import HOME
+from evtlib.book._source import Source
 
 # The last two refuse censored data, and have their tests in test_truncation.py.
 OTHERS = {"SecondOrder", "second_order", "benchaira", "gardes_stupfler"}
@@ -44,6 +50,44 @@ def liability():
 def six_mp():
     arm = evt.datasets.load("gehan").query("treat == '6-MP'")
     return evt.Sample(arm["time"], observed=arm["event"])
+
+
+@pytest.fixture(scope="session")
+def evtlib_command():
+    def run(*arguments, python=sys.executable, **options):
+        command = [python, "-m", "evtlib", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def html(evtlib_command, tmp_path_factory):
+    """The whole book with the quick profile, or the built site that EVTLIB_SITE names."""
+    if built := os.environ.get("EVTLIB_SITE"):
+        return Path(built).resolve()
+    shared = tmp_path_factory.getbasetemp()
+    out = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "site"
+    with FileLock(out.with_suffix(".lock")):  # of several workers, the first builds it
+        if not (out / "html").exists():
+            done = evtlib_command("build", "--profile", "quick", "--out", out)
+            assert (done.returncode, done.stderr) == (0, "")
+            assert all(f"Ran {each.path.stem}" in done.stdout for each in Source(HOME).chapters)
+    return out / "html"
+
+
+@pytest.fixture(scope="session")
+def kinds():
+    """Lists each key's place in a JSON document, with the kind of value that it holds."""
+
+    def walk(item, place=""):
+        if isinstance(item, dict):
+            return {x for key, each in item.items() for x in walk(each, f"{place}.{key}")}
+        if isinstance(item, list):
+            return {x for each in item for x in walk(each, f"{place}[]")}
+        return {(place, type(item))}
+
+    return walk
 
 
 @pytest.fixture(scope="session")

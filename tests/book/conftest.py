@@ -1,42 +1,13 @@
-import os
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import nbformat
 import pytest
 import yaml
-from filelock import FileLock
 from nbformat import v4
 
 from evtlib import _cli
 from evtlib._home import HOME
 from evtlib.book._source import Source
-
-
-@pytest.fixture(scope="session")
-def evtlib_command():
-    def run(*arguments, python=sys.executable, **options):
-        command = [python, "-m", "evtlib", *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, **options)
-
-    return run
-
-
-@pytest.fixture(scope="session")
-def html(evtlib_command, tmp_path_factory):
-    """The whole book with the quick profile, or the built site that EVTLIB_SITE names."""
-    if built := os.environ.get("EVTLIB_SITE"):
-        return Path(built).resolve()
-    shared = tmp_path_factory.getbasetemp()
-    out = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "site"
-    with FileLock(out.with_suffix(".lock")):  # of several workers, the first builds it
-        if not (out / "html").exists():
-            done = evtlib_command("build", "--profile", "quick", "--out", out)
-            assert (done.returncode, done.stderr) == (0, "")
-            assert all(f"Ran {each.path.stem}" in done.stdout for each in Source(HOME).chapters)
-    return out / "html"
 
 
 @pytest.fixture

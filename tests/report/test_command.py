@@ -59,16 +59,7 @@ def test_the_summary_holds_the_librarys_numbers(run, claims, liability):
     assert sorted(contents("out")) == FILES
 
 
-def kinds(item, place=""):
-    """Each key's place and the type of its value."""
-    if isinstance(item, dict):
-        return {x for key, each in item.items() for x in kinds(each, f"{place}.{key}")}
-    if isinstance(item, list):
-        return {x for each in item for x in kinds(each, f"{place}[]")}
-    return {(place, type(item))}
-
-
-def test_every_key_of_format_1_is_still_written(run, claims):
+def test_every_key_of_format_1_is_still_written(run, claims, kinds):
     """The stored file is what a release wrote. Never regenerate it."""
     stored, (summary, _) = json.loads(STORED.read_text(encoding="utf-8")), run(*claims, *LAYER)
     assert summary["format"] == stored["format"] == 1
@@ -84,7 +75,7 @@ def test_a_stored_notebook_still_runs(claims, liability):
     assert names["report"].tail.gamma.value == evt.fit_tail(liability).gamma.value
 
 
-def test_the_guide_has_every_key_code_and_flag(run, claims):
+def test_the_guide_has_every_key_code_and_flag(run, claims, kinds):
     guide = (HOME / "book/report.md").read_text(encoding="utf-8")
     keys = {
         key.strip("[]") for place, _ in kinds(run(*claims, *LAYER)[0]) for key in place.split(".")
