@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evtlib._arrays import Counts, Flags, Floats
+from evtlib._display import brief
 from evtlib._errors import InputError
 
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
@@ -51,7 +52,7 @@ def _numeric(data: object, name: str, kind: str, remedy: str) -> NDArray[Any]:
         if items.ndim == 0 and bad:
             raise InputError(f"{name} must be {kind}, not a {type(data).__name__}. {remedy}")
         if bad.any():
-            what = f"text or of another type, like {items[bad][0]!r}"
+            what = f"text or of another type, like {brief(items[bad][0])}"
             raise InputError(f"{name} must be {kind}, but {culprits(bad, what)}. {remedy}")
         array = np.where(missing, np.nan, items).astype(float)
     if np.ma.is_masked(data):
@@ -188,7 +189,9 @@ def scalar(data: object, name: str, *, above: float = -np.inf, below: float = np
         bounds = [f" above {above:g}"] * (above > -np.inf) + [f" below {below:g}"] * (
             below < np.inf
         )
-        raise InputError(f"{name} must be one finite number{' and'.join(bounds)}, not {data!r}.")
+        raise InputError(
+            f"{name} must be one finite number{' and'.join(bounds)}, not {brief(data)}."
+        )
     return float(array)
 
 
@@ -200,7 +203,7 @@ def confidence(level: object) -> float:
 def count(data: object, name: str, *, least: int = 1) -> int:
     """One whole number."""
     if isinstance(data, bool) or not isinstance(data, numbers.Integral) or int(data) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {data!r}.")
+        raise InputError(f"{name} must be a whole number of at least {least}, not {brief(data)}.")
     return int(data)
 
 
@@ -230,7 +233,7 @@ def choice(value: object, name: str, options: Iterable[str]) -> str:
     """One of the named options."""
     options = list(options)
     if not isinstance(value, str) or value not in options:
-        raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(options)}.")
+        raise InputError(f"Unknown {name} {brief(value)}. Choose from: {', '.join(options)}.")
     return value
 
 
@@ -270,7 +273,7 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise InputError(
-            f"rng must be a whole number of at least 0 or a NumPy Generator, not {rng!r}."
+            f"rng must be a whole number of at least 0 or a NumPy Generator, not {brief(rng)}."
         ) from None
 
 

@@ -19,6 +19,16 @@ def number(value: ArrayLike) -> str:
     return f"{single:.4g}"
 
 
+def brief(given: object) -> str:
+    """An argument as an error quotes it: in full only if it is short."""
+    if shape := getattr(given, "shape", ()):
+        return f"an array of {' x '.join(f'{size:,}' for size in shape)} values"
+    if isinstance(given, list | tuple | set | dict) and len(given) > 6:
+        return f"a {type(given).__name__} of {len(given):,} items"
+    text = repr(given.item() if isinstance(given, np.generic) else given)
+    return text if len(text) <= 80 else f"{text[:60]}..."
+
+
 def summary(title: str, rows: Mapping[str, str]) -> str:
     """A title above aligned names and values."""
     width = max(map(len, rows))

@@ -12,7 +12,7 @@ from scipy import special
 from evtlib import _checks
 from evtlib._arrays import Counts, Deferred, Flags, Floats, Values, pick, plain, quiet
 from evtlib._display import number, summary
-from evtlib._errors import InputError, warn
+from evtlib._errors import ANY_SIGN, InputError, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +41,28 @@ def se_from_width(limits: Limits) -> Values:
     """The standard error at which a normal 95% interval would be as wide as this one."""
     low, high = limits(z := normal_score(0.95))
     return (high - low) / (2 * z)
+
+
+@quiet
+def holding(value: Values, limits: Limits, z: float, *, shown: Flags | bool = True) -> Interval:
+    """The limits, stretched to hold the estimate.
+
+    It warns if even the 95% interval needs that, in any of the cells that are ``shown`` to a user.
+    """
+
+    def misses(low: Values, high: Values) -> bool:
+        slack = 1e-6 * np.abs(value)
+        return bool(np.any(shown & ((value < low - slack) | (value > high + slack))))
+
+    low, high = limits(z)
+    usual = normal_score(0.95)
+    if misses(low, high) and (z >= usual or misses(*limits(usual))):
+        warn(
+            "The model does not fit these values: the estimate lies outside its own confidence "
+            "interval, which was stretched to reach it. Trust neither. Look for a cap or ties, "
+            "and try a smaller k, or fit_tail with model='gpd'."
+        )
+    return Interval(plain(np.minimum(low, value)), plain(np.maximum(high, value)))
 
 
 @quiet
@@ -203,6 +225,8 @@ class IndexPath:
             remedy = (
                 "It is defined at no k of this sample: check the data, or try another estimator."
             )
+        if self._takes_logs and threshold <= 0:
+            remedy += f" {ANY_SIGN}"
         return f"The {self.name} estimator is undefined at k = {k}: {cause}. {remedy}"
 
     def __repr__(self) -> str:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from evtlib import _checks
 from evtlib._arrays import quiet
+from evtlib._display import brief
 from evtlib._errors import FitError, InputError
 from evtlib._fit.claim_forms import LogScaleForm, ParetoForm
-from evtlib._fit.doubts import require_observed, warn_of_cap
+from evtlib._fit.doubts import require_observed, warn_of_cap, warn_of_ties
 from evtlib._fit.form import Form
+from evtlib._fit.location import positive_threshold
 from evtlib._fit.parametric import ParametricFit
 from evtlib._sample import Sample, SampleLike, refuse, single
 
@@ -54,7 +55,7 @@ def fit_lpc(
     """
     data, start = _checked(sample, threshold, "fit_lpc")
     if not isinstance(free_weight, bool | np.bool_):
-        raise InputError(f"free_weight must be True or False, not {free_weight!r}.")
+        raise InputError(f"free_weight must be True or False, not {brief(free_weight)}.")
     form = LogScaleForm("free" if free_weight else "fixed", data, start)
     limits: dict[str, Form] = {}
     if free_weight:
@@ -113,7 +114,7 @@ def _checked(sample: SampleLike, threshold: float | None, task: str) -> tuple[Sa
     require_observed(data, task, "Check the flags, or use more data.")
     if threshold is None:
         return data, None
-    if values[0] < (threshold := _checks.scalar(threshold, "threshold", above=0)):
+    if values[0] < (threshold := positive_threshold(threshold)):
         raise InputError(
             f"Nothing below the threshold, {threshold:g}, can have been recorded, but "
             f"{(values < threshold).sum():,} of these values are, down to {values[0]:g}. "
@@ -135,4 +136,5 @@ def _interior(
         lost = "has no maximum that could be found. Check for values that are far out of scale."
         raise FitError(f"The {family} likelihood {cause if name else lost}")
     warn_of_cap(sample, sample.n)
+    warn_of_ties(sample, form.unit if isinstance(form, ParetoForm) else threshold)
     return ParametricFit(family, "likelihood", sample, threshold, form)

@@ -34,6 +34,25 @@ def warn_of_cap(sample: Sample, size: int) -> None:
         )
 
 
+def warn_of_ties(sample: Sample, start: float | None = None) -> None:
+    """Warn if a continuous law for a whole sample meets a pile, above all where the law starts."""
+    levels, counts = np.unique(sample.values[sample.observed], return_counts=True)
+    # A pile of m at the start moves the index by m / n of itself; its error is 1 / sqrt(n).
+    if levels[0] == start and counts[0] >= max(10, min(sample.n / 4, 2 * sample.n**0.5)):
+        warn(
+            f"{counts[0]} values equal the threshold, {start:g}, so the fit depends on how they "
+            "were rounded. If they were rounded to the nearest unit, lower the threshold by half "
+            "a unit. If they are counts, a continuous law fits only the larger ones."
+        )
+    # A pile at the top is a cap, which has its own warning.
+    elif counts[pile := counts[:-1].argmax()] >= max(10, sample.n / 4):
+        warn(
+            f"{counts[pile]} of the {sample.n} values equal {levels[pile]:g}, which a continuous "
+            "law cannot give, so the fit depends on how they were rounded. Fit only the larger "
+            "values, or count those apart."
+        )
+
+
 def warn_of_doubts(sample: Sample, k: ArrayLike, threshold: ArrayLike) -> None:
     """Warn of each cause for doubt in one sample, with its remedy. A batch is let through."""
     if sample.values.ndim > 1:

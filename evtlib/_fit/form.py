@@ -77,19 +77,33 @@ class Form(ABC):
         se: float,
         z: float,
     ) -> Floats:
-        """Limits for a quantity that stands in for one coordinate, which `solve` gives back."""
-
-        def constrained(target: float, others: Floats) -> float:
-            return self.loglik(np.insert(others, dropped, solve(target, others)))
-
-        others, spread = (
-            np.delete(x, dropped) for x in (self.estimate, np.diag(self.covariance) ** 0.5)
+        """As `profile_limits` gives them, on this family's likelihood."""
+        return profile_limits(
+            self.loglik, self.estimate, self.covariance, dropped, solve, value, se, z
         )
-        steps = (-z * se / 2, z * se / 2)
-        limits = np.array([profile_limit(constrained, value, s, others, spread, z) for s in steps])
-        if np.isinf(limits).any():
-            warn(
-                "The profile likelihood does not fall far enough on one side, so that limit is "
-                "infinite, or as far as the parameter can go. The data are too few to bound it."
-            )
-        return limits
+
+
+def profile_limits(
+    loglik: Callable[[Floats], float],
+    estimate: Floats,
+    covariance: Floats,
+    dropped: int,
+    solve: Callable[[float, Floats], float],
+    value: float,
+    se: float,
+    z: float,
+) -> Floats:
+    """Limits for a quantity that stands in for one coordinate, which `solve` gives back."""
+
+    def constrained(target: float, others: Floats) -> float:
+        return loglik(np.insert(others, dropped, solve(target, others)))
+
+    others, spread = (np.delete(x, dropped) for x in (estimate, np.diag(covariance) ** 0.5))
+    steps = (-z * se / 2, z * se / 2)
+    limits = np.array([profile_limit(constrained, value, s, others, spread, z) for s in steps])
+    if np.isinf(limits).any():
+        warn(
+            "The profile likelihood does not fall far enough on one side, so that limit is "
+            "infinite, or as far as the parameter can go. The data are too few to bound it."
+        )
+    return limits

@@ -1,6 +1,7 @@
 """Fitting the GEV law to maxima, and the generalised Pareto law to excesses."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -10,12 +11,13 @@ from evtlib import _checks
 from evtlib._arrays import Floats, quiet
 from evtlib._errors import FitError, InputError, warn
 from evtlib._fit import explicit
-from evtlib._fit.doubts import require_observed, warn_of_doubts
+from evtlib._fit.doubts import require_observed, warn_of_cap, warn_of_doubts, warn_of_ties
 from evtlib._fit.extreme_form import ExtremeForm
 from evtlib._fit.parametric import ParametricFit
 from evtlib._likelihood.fits import IRREGULAR, Solution, fit_excesses, fit_maxima
 from evtlib._likelihood.surface import Family
 from evtlib._sample import Sample, SampleLike, complete, refuse, single
+from evtlib._series import Excesses
 
 
 class _Explicit(NamedTuple):
@@ -57,8 +59,8 @@ def fit_gev(
     Warns
     -----
     TailWarning
-        If the standard errors do not hold, as for a likelihood estimate of -1/2 or below, or if
-        the fitted law rules out some of the data.
+        If the standard errors do not hold, as for a likelihood estimate of -1/2 or below, if
+        the fitted law rules out some of the data, or if many values are tied.
 
     Examples
     --------
@@ -68,7 +70,11 @@ def fit_gev(
     >>> fit.return_level(100)
     4.688 (se 0.1588; 95% interval 4.49 to 5.261), of the block maximum
     """
-    return fit_law("GEV", complete(single(maxima, "fit_gev"), "fit_gev"), method)
+    sample = complete(single(maxima, "fit_gev"), "fit_gev")
+    fit = fit_law("GEV", sample, method)
+    warn_of_cap(sample, sample.n)
+    warn_of_ties(sample)
+    return fit
 
 
 def fit_gpd(
@@ -79,9 +85,10 @@ def fit_gpd(
 
     .. math:: S(y) = \left(1 + \gamma y / \sigma\right)^{-1/\gamma}
 
-    The result describes the excesses alone. For quantiles of the whole distribution, use
-    `fit_tail` with ``model="gpd"``. It raises and warns as `fit_gev` does, and warns as
-    `fit_tail` does of ties and of an empty stretch above zero.
+    The result describes the excesses alone. Given the result of `excesses`, it also has return
+    levels. For quantiles of the whole distribution, use `fit_tail` with ``model="gpd"``. It raises
+    and warns as `fit_gev` does, and warns as `fit_tail` does of ties and of an empty stretch above
+    zero.
 
     Parameters
     ----------
@@ -112,7 +119,7 @@ def fit_gpd(
         )
     fit = fit_law("GPD", sample, method)
     warn_of_doubts(sample, sample.n, threshold=0)
-    return fit
+    return replace(fit, _excesses=excesses) if isinstance(excesses, Excesses) else fit
 
 
 @quiet

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evtlib import _checks
 from evtlib._arrays import Counts, Floats, pick, prepend
-from evtlib._errors import FitError, InputError
+from evtlib._errors import ANY_SIGN, FitError, InputError
 from evtlib._sample import Sample, SampleLike, as_sample
 from evtlib._series import Excesses
 from evtlib.index._select import select_k
@@ -25,7 +25,7 @@ class Location(NamedTuple):
         if self.threshold.ndim == 0 and self.threshold <= 0:
             raise InputError(
                 f"The threshold at k = {self.k}, {self.threshold:g}, is not positive, and the "
-                "likelihood takes logarithms. Use a smaller k."
+                f"likelihood takes logarithms. Use a smaller k. {ANY_SIGN}"
             )
 
     def no_tail(self) -> FitError:
@@ -40,11 +40,19 @@ def values_not_excesses(sample: SampleLike) -> Sample:
     """A sample to locate a tail in. Excesses have lost their threshold and their rate."""
     if isinstance(sample, Excesses):
         raise InputError(
-            "A tail is fitted to values, not to excesses. For cluster peaks, pass "
-            "excesses.to_frame()['peak'] with threshold=excesses.threshold, and then count "
-            "per_period in clusters."
+            "A tail is fitted to values, not to excesses. For the level of a storm, use "
+            "fit_gpd(excesses).return_level(period)."
         )
     return as_sample(sample)
+
+
+def positive_threshold(given: object) -> float:
+    if (threshold := _checks.scalar(given, "threshold")) <= 0:
+        raise InputError(
+            f"threshold must be one finite number above 0, not {threshold:g}, since this model "
+            f"takes logarithms. {ANY_SIGN}"
+        )
+    return threshold
 
 
 def locate(
@@ -61,7 +69,9 @@ def locate(
         return Location(sample, count, count, pick(sample.values, sample.n - 1 - count))
     if k is not None:
         raise InputError("Give k or threshold, not both: each determines the other.")
-    threshold = _checks.scalar(threshold, "threshold", above=0 if positive else -np.inf)
+    threshold = (
+        positive_threshold(threshold) if positive else _checks.scalar(threshold, "threshold")
+    )
     count = np.asarray((sample.values > threshold).sum(-1))
     if count.ndim == 0:
         _checks.exceeded(threshold, sample.values[-1])

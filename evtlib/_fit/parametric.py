@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,11 +12,14 @@ from evtlib import _checks
 from evtlib._arrays import Floats, Law, quiet
 from evtlib._display import number, summary
 from evtlib._errors import InputError
+from evtlib._fit.cluster_levels import ClusterModel
 from evtlib._fit.form import STEP, Form, Parameter
 from evtlib._fit.overflow import warn_of_overflow
 from evtlib._fit.resampling import percentile_limits, resamples
 from evtlib._results import Estimate, Interval, Limits, normal_limits
 from evtlib._sample import Sample
+from evtlib._series import Excesses
+from evtlib._series.rate import cluster_rate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +46,7 @@ class ParametricFit:
     sample: Sample
     threshold: float | None
     _form: Form
+    _excesses: Excesses | None = None  # if a GPD fit was given them, with their record
 
     @property
     @quiet
@@ -56,7 +59,7 @@ class ParametricFit:
         ``method="bootstrap"`` takes the percentiles of ``bootstrap(999, rng=0)``.
         """
         named = {name: self._estimate(each) for name, each in self._form.parameters.items()}
-        return MappingProxyType(named | self._form.irregular())
+        return named | self._form.irregular()
 
     @property
     @quiet
@@ -74,15 +77,45 @@ class ParametricFit:
         """The fitted law of a recorded value, as a frozen SciPy distribution."""
         return self._form.law(self._form.estimate)
 
-    def return_level(self, period: ArrayLike) -> Estimate:
-        """The level that a value exceeds once in ``period`` values, on average.
+    def return_level(self, period: ArrayLike, per_period: float | None = None) -> Estimate:
+        """The level exceeded once in ``period``, on average.
 
-        It is the quantile of level ``1 - 1 / period``. For a GEV law the values are the maxima of
-        blocks. A likelihood fit's interval then comes from the profile likelihood, and
-        ``method="normal"`` gives the symmetric one.
+        For a GEV law the period counts blocks, and the level is the quantile of level
+        ``1 - 1 / period``. For the other laws of a whole sample it counts values.
+
+        For `fit_gpd` on the result of `excesses`, it is the level that one cluster exceeds in
+        ``period`` years. The rate of the clusters comes from the time for which the record was
+        watched, and its uncertainty is part of the interval.
+
+        For both extreme value laws, a likelihood fit's interval comes from the profile likelihood,
+        and ``method="normal"`` gives the symmetric one.
+
+        Parameters
+        ----------
+        period : float or array_like
+            The return period.
+        per_period : float, optional
+            The number of blocks or values in one unit of the period: 12 for monthly maxima and a
+            period in years. For excesses it counts all the values of the record, such as 365 for
+            daily ones, and it is needed if they have no dates.
+
+        Examples
+        --------
+        >>> storms = evt.excesses(evt.datasets.load("rain")["rain"], 30, run=2)
+        >>> round(evt.fit_gpd(storms).return_level(100, per_period=365).value)
+        107
         """
-        self._require_whole("A return level")
-        return self._quantile_estimate(1 / _checks.periods(period, shortest=1))
+        if per_period is not None:
+            per_period = _checks.scalar(per_period, "per_period", above=0)
+        if self._excesses is None:
+            self._require_whole("A return level")
+            rate = per_period or 1
+            return self._quantile_estimate(1 / (rate * _checks.periods(period, shortest=1 / rate)))
+        rate, count = cluster_rate(self._excesses, per_period)
+        scale = float(self.params["scale"].value)
+        model = ClusterModel(self._form, self._excesses.threshold, scale, count)
+        clusters = rate * _checks.periods(period, shortest=1 / rate)
+        return model.level(clusters, by_likelihood=self.method == "likelihood")
 
     @quiet
     def bootstrap(self, replicates: int = 999, rng: _checks.Seed = None) -> "pd.DataFrame":
@@ -109,8 +142,10 @@ class ParametricFit:
     def _require_whole(self, task: str) -> None:
         if self.family == "GPD":
             raise InputError(
-                f"{task} needs the threshold and the chance of passing it, and a fit to the "
-                "excesses knows neither. Use fit_tail(sample, threshold=..., model='gpd')."
+                f"{task} needs the threshold and the chance of passing it, and the law of the "
+                "excesses holds neither. For a record in time, whose extremes may cluster, use "
+                "fit_gpd(excesses(record, threshold, run=...)).return_level. For independent "
+                "values, such as claims, use fit_tail(sample, threshold=..., model='gpd')."
             )
 
     @quiet

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Floats, plain
+from evtlib._arrays import Flags, Floats
 from evtlib._errors import FitError, warn
-from evtlib._results import Interval
+from evtlib._results import Interval, holding
 from evtlib._sample import Sample
 
 # The most simulated values held at once. A study draws each chunk from a stream of its own, so
@@ -29,7 +29,9 @@ def resamples(sample: Sample, replicates: int, stream: np.random.Generator) -> I
         yield sample._like(sample.values[picks], sample.observed[picks], limits)
 
 
-def percentile_limits(draws: Floats, value: Floats | float, z: float) -> Interval:
+def percentile_limits(
+    draws: Floats, value: Floats | float, z: float, *, shown: Flags | bool = True
+) -> Interval:
     """From draws along the first axis, in which NaN marks a failure and infinity is a value."""
     if (failed := int(np.isnan(draws).sum(0).max(initial=0))) == len(draws):
         raise FitError("No resample could be fitted. Use more data, or another method.")
@@ -38,5 +40,9 @@ def percentile_limits(draws: Floats, value: Floats | float, z: float) -> Interva
             f"{failed} of {len(draws)} resamples could not be fitted. They are left out, so this "
             "interval may be too narrow. Compare the default one."
         )
-    low, high = np.nanquantile(draws, special.ndtr([-z, z]), axis=0, method="inverted_cdf")
-    return Interval(plain(np.minimum(low, value)), plain(np.maximum(high, value)))
+
+    def percentiles(score: float) -> Interval:
+        levels = special.ndtr([-score, score])
+        return Interval(*np.nanquantile(draws, levels, axis=0, method="inverted_cdf"))
+
+    return holding(value, percentiles, z, shown=shown)

@@ -173,7 +173,9 @@ class TailFit:
         value, se, noise = self._quantile_at(np.log(probability / chances), chances)
         in_body = self._chance_in_body(chances)
         warn_of_overflow(value[~in_body], single=np.ndim(self.scale) == 0)
-        target = Target(self, partial(_one_quantile, chances), value, noise, noise, origin)
+        target = Target(
+            self, partial(_one_quantile, chances), value, noise, noise, origin, ~in_body
+        )
         methods = target.methods(log=partial(log_limits, value, se, origin))
         if self._excess_fit is not None:
             methods["profile"] = partial(self._profile_limits, chances / probability, in_body, se)

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Counts, Floats, against, append, plain, quiet
+from evtlib._arrays import Counts, Flags, Floats, against, append, quiet
 from evtlib._fit.form import STEP
 from evtlib._fit.resampling import percentile_limits, resamples
 from evtlib._likelihood.drift import Drift, drift
-from evtlib._results import Estimate, Interval, Limits
+from evtlib._results import Estimate, Interval, Limits, holding
 from evtlib._sample import single
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Target:
     in_curve: Floats  # the standard error that the curve alone gives it
     by_noise: Floats  # the part of that which it shares with the tail probability
     origin: Floats  # of its log scale, or minus infinity for a plain scale
+    in_tail: Flags | bool = True  # the cells whose limits these are; the curve sets the others
 
     def methods(self, log: Limits) -> dict[str, Limits]:
         """The intervals by name, with the default first."""
@@ -74,8 +75,12 @@ class Target:
             shape, rate = self.tail._drift.felt(np.clip(np.nan_to_num(nearness, posinf=0), 0, 1))
         return np.array([rate / special.gammaincinv(shape, special.ndtr(x)) for x in (z, 0, -z)])
 
-    @quiet
     def _through_index(self, method: str, z: float) -> Interval:
+        limits = partial(self._carried_through, method)
+        return holding(self.value, limits, z, shown=self.in_tail & (np.ndim(self.tail.scale) == 0))
+
+    @quiet
+    def _carried_through(self, method: str, z: float) -> Interval:
         value, points = self.value, np.sort(self._each(partial(self._three, method, z)), axis=0)
         on_log = (self.origin > -np.inf) & (value > self.origin)
         low, centre, high = np.where(on_log, np.log(np.maximum(points - self.origin, 0)), points)
@@ -96,7 +101,7 @@ class Target:
             np.isinf(points[2]) | (np.isnan(se) & (points[2] > points[0])), np.inf, high
         )
         low, high = np.where(on_log, self.origin + np.exp([low, high]), [low, high])
-        return Interval(plain(np.minimum(low, value)), plain(np.maximum(high, value)))
+        return Interval(low, high)
 
     def _three(self, method: str, z: float, cell: Cell) -> Floats:
         return np.array([self._at(cell, gamma) for gamma in self._index_limits(method, cell, z)])
@@ -109,7 +114,7 @@ class Target:
         return np.concatenate([self._each(partial(self.read, fit)) for fit in fits])
 
     def _bootstrap(self, z: float) -> Interval:
-        return percentile_limits(self._draws, self.value, z)
+        return percentile_limits(self._draws, self.value, z, shown=self.in_tail)
 
 
 def effective_events(k: Counts, r: Floats) -> Floats:

@@ -10,7 +10,9 @@ from evtlib import _checks
 from evtlib._arrays import Floats
 from evtlib._display import summary
 from evtlib._errors import warn
-from evtlib._series.record import Block, as_record, divide
+from evtlib._series.dates import Duration
+from evtlib._series.division import Block, divide
+from evtlib._series.record import Kind, as_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,12 +28,15 @@ class BlockMaxima:
         The maxima, in time order.
     missing, short : tuple
         The blocks with no value, and those with too few.
+    assumed : str
+        For calendar blocks, what kind of record it was taken for, in words.
     """
 
     values: Floats
     missing: tuple[Any, ...]
     short: tuple[Any, ...]
     _table: "pd.DataFrame"
+    assumed: str = ""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for every block: its maximum, its count, its coverage and whether it is used."""
@@ -45,6 +50,7 @@ class BlockMaxima:
 
     def __repr__(self) -> str:
         rows = {"missing": _listed(self.missing), "short": _listed(self.short)}
+        rows |= {"assumed": self.assumed} if self.assumed else {}
         return summary(f"Maxima of {len(self)} of {len(self._table)} blocks", rows)
 
 
@@ -54,13 +60,18 @@ def _listed(labels: tuple[Any, ...]) -> str:
 
 
 def block_maxima(
-    data: ArrayLike, block: Block, *, incomplete: Literal["warn", "keep", "drop"] = "warn"
+    data: ArrayLike,
+    block: Block,
+    *,
+    incomplete: Literal["warn", "keep", "drop"] = "warn",
+    record: Kind | None = None,
+    step: Duration | None = None,
 ) -> BlockMaxima:
     """The largest value in each block of a record.
 
     A block is *missing* if it holds no value. It is *short* if it holds fewer than ``block``
     values or, for a calendar block, if less than 90% of it was watched. That is so where the
-    record starts or ends inside it, and where a record at regular steps has gaps.
+    record starts or ends inside it, and where a regular record has gaps.
 
     Parameters
     ----------
@@ -68,10 +79,18 @@ def block_maxima(
         Values in time order, or a Series indexed by dates in any order. Remove missing values
         from a dated Series first; the gaps that they leave are then reported.
     block : int or {"year", "quarter", "month", "week"}
-        So many consecutive values, numbered from 0, or a calendar period.
+        So many consecutive values, numbered from 0, or a period of the local calendar.
     incomplete : str
         What to do with short blocks, whose maxima tend to be too low. ``"warn"`` keeps them, and
         raises a `TailWarning` if any block is short or missing.
+    record : {"regular", "events"}, optional
+        A regular record, such as a gauge's, should have a value at every step, so a longer wait
+        is a gap. In a list of events, such as claims, it is only a quiet spell. By default the
+        dates decide. The result's ``assumed`` says how, and a close call gives a warning.
+    step : duration, optional
+        The step of a regular record, such as ``"1D"``. By default ten equal waits in a row set
+        it, so it may change along the record. Times of the week that have next to no values, such
+        as weekends, are then no gaps.
 
     Examples
     --------
@@ -83,18 +102,29 @@ def block_maxima(
     import pandas as pd
 
     _checks.choice(incomplete, "value of incomplete", ["warn", "keep", "drop"])
-    record = as_record(data)
-    blocks = divide(record, block)
+    series = as_record(data, record, step)
+    blocks, by_calendar = divide(series, block), isinstance(block, str)
+    # A copy cannot change a calendar block's maximum, but many are a sign of a faulty file.
+    series.warn_of_copies(tolerated=0.001 * by_calendar)
+    if blocks.in_doubt and incomplete != "keep":
+        series.warn_of_kind()
     maxima, present = np.full(len(blocks.counts), np.nan), blocks.counts > 0
-    starts = blocks.counts.cumsum() - blocks.counts
-    maxima[present] = np.maximum.reduceat(record.values, starts[present])
+    np.fmax.at(maxima, blocks.member, series.values)
     used = present & (blocks.whole | (incomplete != "drop"))
     columns = {"maximum": maxima, "count": blocks.counts, "coverage": blocks.coverage, "used": used}
     table = pd.DataFrame(columns, index=blocks.labels.rename("block"))
     missing, short = (tuple(blocks.labels[x]) for x in (~present, present & ~blocks.whole))
+    assumed = series.assumed if by_calendar else ""
+    basis = f" This was taken for {assumed}." * by_calendar
     if incomplete == "warn" and (missing or short):
         warn(
             f"Missing blocks: {_listed(missing)}. Short blocks, whose maxima tend to be too low: "
-            f"{_listed(short)}. Pass incomplete='drop' or 'keep' to settle what happens to them."
+            f"{_listed(short)}.{basis} Pass incomplete='drop' or 'keep' to settle what happens to "
+            "them."
         )
-    return BlockMaxima(maxima[used], missing, short, table)
+    if by_calendar and not used.any():
+        warn(
+            f"Every block is short, so none is left.{basis} If the record covers only one season "
+            "by design, pass incomplete='keep'."
+        )
+    return BlockMaxima(maxima[used], missing, short, table, assumed)

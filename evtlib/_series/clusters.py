@@ -8,22 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats
-from evtlib._display import number, summary
-from evtlib._errors import InputError
-from evtlib._series.record import Record, as_record
+from evtlib._arrays import Counts, Flags, Floats
+from evtlib._display import brief, number, summary
+from evtlib._errors import InputError, warn
+from evtlib._series.dates import Duration, duration, waits
+from evtlib._series.record import Kind, Record, as_record
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Run: TypeAlias = int | str | timedelta
 
-_BREAK = 10  # usual steps; a longer gap in a dated record ends a cluster
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Excesses:
     """The result of `excesses`. It can stand wherever an array of values does.
+
+    Given to `fit_gpd`, it also brings the rate of the clusters, which a return level needs.
 
     Attributes
     ----------
@@ -41,12 +42,17 @@ class Excesses:
     _record: Record
     _positions: Counts
 
+    @property
+    def assumed(self) -> str:
+        """What kind of record it was taken for, in words."""
+        return self._record.assumed
+
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each cluster, indexed by the date or the position of its peak."""
+        """A row for each cluster, indexed by the local date or the position of its peak."""
         import pandas as pd
 
         dates, peaks = self._record.dates, self._record.values[self._positions]
-        index = pd.Index(self._positions) if dates is None else dates[self._positions]
+        index = pd.Index(self._positions if dates is None else dates.local[self._positions])
         return pd.DataFrame({"peak": peaks, "excess": self.values, "size": self.sizes}, index=index)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
@@ -62,10 +68,18 @@ class Excesses:
             "clusters": len(self),
         }
         rows = {name: number(count) for name, count in counts.items()}
+        rows |= {} if self._record.dates is None else {"assumed": self.assumed}
         return summary(f"Excesses over {number(self.threshold)}", rows)
 
 
-def excesses(data: ArrayLike, threshold: float, *, run: Run = 0) -> Excesses:
+def excesses(
+    data: ArrayLike,
+    threshold: float,
+    *,
+    run: Run = 0,
+    record: Kind | None = None,
+    step: Duration | None = None,
+) -> Excesses:
     """The amounts by which a record passes a threshold, one for each cluster.
 
     Parameters
@@ -79,68 +93,86 @@ def excesses(data: ArrayLike, threshold: float, *, run: Run = 0) -> Excesses:
         peak is kept. With 0, every value above is a cluster. A gap in a dated record of over ten
         usual steps ends a cluster too. With a duration, which needs dates,
         two such values belong together if they are at most that far apart.
+    record, step
+        As in `block_maxima`. They decide what is a gap, and so how long the record was watched.
 
     Examples
     --------
     >>> evt.excesses([1, 7, 9, 2, 6, 1, 1, 8], threshold=5, run=2).values
     array([4., 3.])
     """
-    record, threshold = as_record(data), _checks.scalar(threshold, "threshold")
+    return _clusters(as_record(data, record, step), threshold, run, counts_values=run != 0)
+
+
+def _clusters(record: Record, threshold: float, run: Run, *, counts_values: bool) -> Excesses:
+    threshold = _checks.scalar(threshold, "threshold")
     _checks.exceeded(threshold, record.values.max())
     above = np.flatnonzero(record.values > threshold)
-    cluster = np.r_[0, _apart(record, above, run).cumsum()]
+    by_duration = isinstance(run, str | timedelta | np.timedelta64)
+    apart = (_apart_in_time if by_duration else _apart_in_values)(record, above, run)
+    if not record.warn_of_copies() and counts_values and not by_duration:
+        _warn_of_shared_dates(record, above)
+    cluster = np.r_[0, apart.cumsum()]
     sizes = np.bincount(cluster)
     peaks = above[np.lexsort((-record.values[above], cluster))[sizes.cumsum() - sizes]]
     return Excesses(record.values[peaks] - threshold, threshold, sizes, record, peaks)
 
 
-def _apart(record: Record, above: Counts, run: Run) -> Any:
-    import pandas as pd
+def _apart_in_time(record: Record, above: Counts, run: Run) -> Flags:
+    dates = record.dated(f"run={brief(run)}", "give a number of values")
+    longest = duration(run, "run", "a number of values, or a duration like '3D'")
+    return waits(dates.instants[above]) > longest
 
-    if not isinstance(run, str | timedelta | np.timedelta64):
-        return (np.diff(above) > _checks.count(run, "run", least=0)) | _interrupted(record, above)
+
+def _apart_in_values(record: Record, above: Counts, run: Run) -> Flags:
+    apart = np.diff(above) > _checks.count(run, "run", least=0)
+    if record.dates is None or run == 0:
+        return apart
+    stretch = np.r_[0, record.schedule.breaks(regular=record.regular).cumsum()]
+    return np.asarray(apart | (np.diff(stretch[record.date_number[above]]) > 0))
+
+
+def _warn_of_shared_dates(record: Record, above: Counts) -> None:
     if record.dates is None:
-        raise InputError(f"run={run!r} needs a Series indexed by dates. Give a number of values.")
-    try:
-        # pandas would read a bare number as nanoseconds.
-        duration = None if str(run).strip().isdigit() else pd.Timedelta(run)
-    except ValueError:
-        duration = None
-    if duration is None or not duration >= pd.Timedelta(0):
-        raise InputError(f"run must be a number of values, or a duration like '3D', not {run!r}.")
-    return np.diff(record.dates[above].to_numpy()) > duration.to_timedelta64()
+        return
+    if (shared := int((np.diff(record.date_number[above]) == 0).sum())) > len(above) / 20:
+        warn(
+            f"{shared:,} of the {len(above):,} values above the threshold share a date with "
+            "another, so their order is unknown, and they were taken as neighbours. Give run as a "
+            "duration, like '1D'."
+        )
 
 
-def _interrupted(record: Record, above: Counts) -> Any:
-    """Whether the record itself breaks off between one exceedance and the next."""
-    if record.dates is None or record.dates[0] == record.dates[-1]:
-        return False
-    gaps = np.diff(record.dates.to_numpy()).astype(float)
-    breaks = np.r_[0, (gaps > _BREAK * np.median(gaps[gaps > 0])).cumsum()]
-    return np.diff(breaks[above]) > 0
-
-
-def extremal_index(data: ArrayLike, threshold: float, *, run: Run | None = None) -> float:
+def extremal_index(
+    data: ArrayLike,
+    threshold: float,
+    *,
+    run: Run | None = None,
+    record: Kind | None = None,
+    step: Duration | None = None,
+) -> float:
     """The reciprocal of the mean size of a cluster of extremes: 1 if they come singly.
 
     With ``run``, it is the number of clusters that `excesses` finds, over the number of values
     above the threshold. Without, it is the intervals estimator of Ferro and Segers (2003), which
     needs no such choice, and counts the waits between exceedances in values, not in time.
+    The arguments are those of `excesses`.
 
     Examples
     --------
     >>> evt.extremal_index([1, 7, 9, 2, 6, 1, 1, 8], threshold=5, run=2)
     0.5
     """
-    found = excesses(data, threshold, run=0 if run is None else run)
+    series = as_record(data, record, step)
+    found = _clusters(series, threshold, 0 if run is None else run, counts_values=run != 0)
     if found.sizes.sum() < 2:
         raise InputError("The extremal index needs two values above the threshold. Lower it.")
     if run is not None:
         return float(1 / found.sizes.mean())
-    waits = np.diff(found._positions).astype(float)
-    if waits.max() <= 2:
+    between = np.diff(found._positions).astype(float)
+    if between.max() <= 2:
         raise InputError(
             "The values above the threshold form one stretch, so their waits show nothing. "
             "Use a longer record, or give run."
         )
-    return min(1.0, float(2 * (waits.mean() - 1) ** 2 / np.mean((waits - 1) * (waits - 2))))
+    return min(1.0, float(2 * (between.mean() - 1) ** 2 / np.mean((between - 1) * (between - 2))))

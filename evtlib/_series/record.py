@@ -1,102 +1,134 @@
-"""A record in time order, and its division into blocks."""
+"""A record in time order, and what kind of record it is."""
 
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
+from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import Counts, Flags, Floats
-from evtlib._errors import InputError
+from evtlib._errors import InputError, warn
 from evtlib._sample import Sample
+from evtlib._series.dates import Dates, Duration, dates_of, duration
+from evtlib._series.schedule import Schedule
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Block: TypeAlias = int | Literal["year", "quarter", "month", "week"]
-
-_FREQUENCIES = {"year": "Y", "quarter": "Q", "month": "M", "week": "W"}
-_WHOLE = 0.9  # the coverage from which a calendar block counts as whole
+Kind: TypeAlias = Literal["regular", "events"]
 
 
-class Record(NamedTuple):
-    """Values in time order, with their dates if they have any."""
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Values in time order, with their dates if they have any, and what the user said of them."""
 
     values: Floats
-    dates: "pd.DatetimeIndex | None"
+    dates: Dates | None
+    stated: Kind | None = None
+    step: float | None = None
+
+    def dated(self, task: str, otherwise: str) -> Dates:
+        if self.dates is None:
+            raise InputError(
+                f"{task} needs a Series indexed by dates, like "
+                f"table.set_index(pd.to_datetime(table['date']))['x']. Without dates, {otherwise}."
+            )
+        return self.dates
+
+    @cached_property
+    def _new_date(self) -> Flags:
+        assert self.dates is not None
+        return np.append(True, self.dates.instants[1:] != self.dates.instants[:-1])
+
+    @cached_property
+    def date_number(self) -> Counts:
+        """Of each value, among the distinct dates."""
+        return np.asarray(self._new_date.cumsum() - 1)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        assert self.dates is not None
+        return Schedule(Dates(*(each[self._new_date] for each in self.dates)), self.step)
+
+    @cached_property
+    def _copies(self) -> Flags:
+        """The rows with the date and the value of the row before."""
+        return np.asarray(~self._new_date & np.append(False, self.values[1:] == self.values[:-1]))
+
+    @cached_property
+    def _regularity(self) -> float:
+        if self.stated:
+            return float(self.stated == "regular")
+        # A gauge gives as many values on one date as on the next. Claims dated by day do not.
+        per_date = np.bincount(self.date_number[~self._copies])
+        if np.count_nonzero(np.diff(per_date)) > max(2, per_date.size / 20):
+            return 0.0
+        return self.schedule.regularity
+
+    @property
+    def regular(self) -> bool:
+        return self._regularity >= 0.5
+
+    @property
+    def assumed(self) -> str:
+        if self.dates is None:
+            return "values in time order, with no gaps"
+        source = "as stated" if self.stated else "judged from the dates"
+        return f"{self.schedule.describe(regular=self.regular)}; {source}"
+
+    @property
+    def kind_in_doubt(self) -> bool:
+        return 0.2 <= self._regularity < 0.8
+
+    def warn_of_kind(self) -> None:
+        warn(
+            "The dates fit both a regular record with many gaps and a list of events, and the "
+            f"result depends on which it is. It was taken for {self.assumed}. "
+            "Pass record='regular' or record='events'."
+        )
+
+    def warn_of_copies(self, tolerated: float = 0) -> bool:
+        """Warn if over this share of the rows repeat others, and say whether they do."""
+        if self.dates is None or (count := int(self._copies.sum())) <= tolerated * len(self.values):
+            return False
+        if not self.regular and stats.poisson.sf(count - 1, self._chance_copies()) > 1e-4:
+            return False
+        first = np.datetime_as_string(self.dates.local[self._copies][0], unit="auto")
+        warn(
+            f"Rows repeat: {count:,} of {len(self.values):,} have the date and the value of "
+            f"another, first on {first}. They were all kept. If they are copies, as from files "
+            "that overlap, remove them with s[~s.reset_index().duplicated().to_numpy()]."
+        )
+        return True
+
+    def _chance_copies(self) -> float:
+        """How many events would share a date and a value with another, if none were a copy."""
+        _, tied = np.unique(self.values[~self._copies], return_counts=True)
+        equal = _pairs(tied) / max(_pairs(tied.sum(keepdims=True)), 1)
+        # One in 200 is allowed besides, for events that come in like pairs.
+        return _pairs(np.bincount(self.date_number)) * equal + len(self.values) / 200
 
 
-class Blocks(NamedTuple):
-    labels: "pd.Index[Any]"
-    member: Counts  # the block of each value
-    counts: Counts
-    coverage: Floats
-    whole: Flags
+def _pairs(sizes: Counts) -> float:
+    return float((sizes * (sizes - 1.0)).sum() / 2)
 
 
-def as_record(data: object) -> Record:
-    import pandas as pd
-
+def as_record(data: object, kind: Kind | None = None, step: Duration | None = None) -> Record:
     if isinstance(data, Sample):
         raise InputError(
             "A Sample is sorted, and has lost its order in time. Pass the record itself."
         )
-    values = _checks.measurements(data, ndim=1)
-    dates: Any = getattr(data, "index", None)
-    if isinstance(dates, pd.PeriodIndex):
-        dates = dates.to_timestamp()
-    elif getattr(dates, "inferred_type", "") in {"date", "datetime"}:
-        dates = pd.DatetimeIndex(dates)
-    if not isinstance(dates, pd.DatetimeIndex):
+    values, length = _checks.measurements(data, ndim=1), None
+    if kind is not None:
+        _checks.choice(kind, "kind of record", ["regular", "events"])
+    dates = dates_of(getattr(data, "index", None))
+    if step is not None:
+        Record(values, dates).dated("step", "leave it out")
+        if kind == "events":
+            raise InputError("A list of events has no step. Leave out step or record='events'.")
+        if (length := duration(step, "step", "a duration like '1D' or '10min'")) == 0:
+            raise InputError("step must be longer than zero, like '1D' or '10min'.")
+        kind = "regular"
+    if dates is None:
         return Record(values, None)
-    if dates.hasnans:
-        undated = _checks.culprits(np.asarray(dates.isna()), "undated")
-        raise InputError(f"Every value needs a date, but {undated}. Fill in or remove those rows.")
-    dates = dates.tz_localize(None)  # blocks follow the local calendar
-    order = np.lexsort((values, dates.to_numpy()))
-    return Record(values[order], dates[order])
-
-
-def divide(record: Record, block: Block) -> Blocks:
-    import pandas as pd
-
-    if not isinstance(block, str):
-        size = _checks.count(block, "block")
-        member = np.arange(len(record.values)) // size
-        counts = np.bincount(member)
-        return Blocks(pd.RangeIndex(len(counts)), member, counts, counts / size, counts == size)
-    frequency = _FREQUENCIES[_checks.choice(block, "block", _FREQUENCIES)]
-    if record.dates is None:
-        raise InputError(
-            f"block={block!r} needs a Series indexed by dates, like table.set_index('date')['x']. "
-            "Without dates, give the number of values in a block."
-        )
-    periods = record.dates.to_period(frequency)
-    labels = pd.period_range(periods[0], periods[-1])
-    member = labels.get_indexer(periods)
-    counts = np.bincount(member)
-    edges = pd.period_range(periods[0], periods[-1] + 1).to_timestamp()
-    times, bounds = (np.asarray((x - edges[0]).total_seconds()) for x in (record.dates, edges))
-    coverage = _coverage(np.unique(times), bounds)
-    return Blocks(labels, member, counts, coverage, coverage >= _WHOLE)
-
-
-def _coverage(times: Floats, bounds: Floats) -> Floats:
-    """The share of each block that was watched.
-
-    In a record of events, such as claims, a quiet spell is no gap, so only the two ends of the
-    record count. In a record at regular steps, a block with fewer values than usual has gaps.
-    """
-    gaps, lengths = np.diff(times), np.diff(bounds)
-    if not gaps.size:
-        return 0 * lengths
-    step = np.median(gaps)
-    regular = np.mean(gaps < 0.8 * step) < 0.1
-    # A stamp may mark either end of its step, and events are not expected at the very ends.
-    room = step if regular else 3 * gaps.mean()
-    spanned = np.diff(np.clip(bounds, times[0] - room, times[-1] + room)) / lengths
-    if not regular:
-        return spanned
-    rates = np.diff(np.searchsorted(times, bounds)) / lengths
-    return np.asarray(
-        np.minimum(spanned, rates / np.quantile(rates[rates > 0], 0.5, method="higher"))
-    )
+    order = np.lexsort((values, dates.instants))
+    return Record(values[order], Dates(*(each[order] for each in dates)), kind, length)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import Counts, Floats, Values, plain, quiet, step_function
-from evtlib._display import number, summary
+from evtlib._display import brief, number, summary
 from evtlib._errors import InputError, warn
 from evtlib._sample import SampleLike, as_sample
 from evtlib.bayes._posterior import posterior_path
@@ -158,5 +158,5 @@ def randomized_fraction(
 def _pair(data: object, name: str) -> Floats:
     pair = _checks.reals(data, name)
     if pair.shape != (2,) or np.isinf(pair).any():
-        raise InputError(f"{name} must be a pair of finite numbers, not {data!r}.")
+        raise InputError(f"{name} must be a pair of finite numbers, not {brief(data)}.")
     return pair

@@ -7,6 +7,7 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import Floats
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._likelihood.conjugate import Conjugate
 
@@ -59,7 +60,7 @@ def exact(prior: object) -> Exact:
         return Exact(f"Gamma({prior.shape:g}, {prior.rate:g})", prior.shape, prior.rate, 0)
     if not isinstance(prior, str) or prior not in _NAMED:
         raise InputError(
-            f"Unknown prior {prior!r}. Choose from: jeffreys, mdi, bayes.Gamma(shape, rate). "
+            f"Unknown prior {brief(prior)}. Choose from: jeffreys, mdi, bayes.Gamma(shape, rate). "
             "For any other, see bayes.metropolis."
         )
     return _NAMED[prior]

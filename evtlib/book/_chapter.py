@@ -14,6 +14,7 @@ import pandas as pd
 from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._home import HOME
 from evtlib.book import _figure_files, _ledger, _records, _verdict_text
@@ -60,7 +61,7 @@ class Chapter:
             if not isinstance(value, int | float | str) or (
                 isinstance(value, float) and math.isnan(value)
             ):
-                raise InputError(f"The text cannot quote {name}: {value!r} is not one number.")
+                raise InputError(f"The text cannot quote {name}: {brief(value)} is not one number.")
         plain = {name: "∞" if value == math.inf else value for name, value in plain.items()}
         self._numbers |= plain
         _records.emit("numbers", plain)
@@ -108,7 +109,9 @@ class Chapter:
         if not (caption and alt and isinstance(data, pd.DataFrame) and len(data)):
             raise InputError(f"The figure {id} needs a caption, alt text and a table of its data.")
         if not isinstance(explorer, Explorer | None):
-            raise InputError(f"The explorer of {id} must be a book.Explorer, not {explorer!r}.")
+            raise InputError(
+                f"The explorer of {id} must be a book.Explorer, not {brief(explorer)}."
+            )
         if (first := self._drawn.setdefault(figure, id)) != id:
             raise InputError(f"The figure given for {id} is stale: it is {first}. Draw a new one.")
         label = self._figures.setdefault(id, f"Figure {self._number}.{len(self._figures) + 1}")

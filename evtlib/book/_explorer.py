@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtlib import _checks
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib.book._explorer_panel import Panel, numerals, words
 
@@ -130,7 +131,9 @@ def _sliders(sliders: Mapping[str, ArrayLike], start: Sequence[float]) -> list[d
         raise InputError("sliders must map one or two labels to values, as {'k': [10, 20, 50]}.")
     starts = _checks.reals(start, "start")
     if starts.shape != (len(sliders),):
-        raise InputError(f"start must be a list with one value for each slider, not {start!r}.")
+        raise InputError(
+            f"start must be a list with one value for each slider, not {brief(start)}."
+        )
     controls: list[dict[str, object]] = []
     for (label, given), first in zip(sliders.items(), starts, strict=True):
         values = _checks.reals(given, f"The slider {label!r}")

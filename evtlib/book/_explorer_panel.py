@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from evtlib import _checks
 from evtlib._arrays import Floats
+from evtlib._display import brief
 from evtlib._errors import InputError
 
 # explorer.js draws these kinds, and explorer.css has a class for each kind and colour.
@@ -31,7 +32,7 @@ _FAR = 100  # lengths of the axis, which stands for infinity
 def words(text: object, name: str) -> str:
     """Text on one line."""
     if not isinstance(text, str) or not text.strip():
-        raise InputError(f"{name} must be some text, not {text!r}.")
+        raise InputError(f"{name} must be some text, not {brief(text)}.")
     return " ".join(text.split())
 
 
@@ -78,7 +79,9 @@ class Axis:
 class Panel:
     def __init__(self, given: Mapping[str, Any]) -> None:
         if not isinstance(given, Mapping):
-            raise InputError(f"A panel must be a dict with {', '.join(_REQUIRED)}, not {given!r}.")
+            raise InputError(
+                f"A panel must be a dict with {', '.join(_REQUIRED)}, not {brief(given)}."
+            )
         for key in given:
             _checks.choice(key, "panel key", _REQUIRED + _OPTIONAL)
         if missing := [key for key in _REQUIRED if key not in given]:

@@ -15,7 +15,9 @@ from evtlib._fit.resampling import chunks
 from evtlib._sample import Sample, complete
 from evtlib._series import excesses
 from evtlib._series.clusters import Run
-from evtlib._series.record import Block, divide
+from evtlib._series.dates import Duration
+from evtlib._series.division import WHOLE, Block, divide
+from evtlib._series.record import Kind
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,31 +34,46 @@ class TestResult:
         The chance of a statistic this extreme if the model is right.
     basis : str
         What that chance rests on.
+    assumed : str
+        For a test on calendar blocks, what kind of record it was taken for.
     """
 
     name: str
     statistic: float
     pvalue: float
     basis: str
+    assumed: str = ""
     __test__: bool = field(default=False, init=False)  # or pytest would collect it by its name
 
     def __repr__(self) -> str:
         rows = {"statistic": number(self.statistic), "p-value": number(self.pvalue)}
-        return summary(self.name, rows | {"based on": self.basis})
+        rows |= {"based on": self.basis} | ({"assumed": self.assumed} if self.assumed else {})
+        return summary(self.name, rows)
 
 
-def dispersion_test(data: ArrayLike, threshold: float, block: Block, *, run: Run = 0) -> TestResult:
+def dispersion_test(
+    data: ArrayLike,
+    threshold: float,
+    block: Block,
+    *,
+    run: Run = 0,
+    record: Kind | None = None,
+    step: Duration | None = None,
+) -> TestResult:
     """Cunnane's (1979) test that the number of exceedances in a block is Poisson.
 
     The statistic is the variance of the counts over their mean. It is near 1 for Poisson counts,
     and above 1 if exceedances cluster or their rate drifts. Times one less than the number of
-    blocks, it is about chi-squared, and the p-value is two-sided. Only whole blocks are counted.
+    blocks, it is about chi-squared, and the p-value is two-sided.
+
+    Only whole blocks are counted or, if none is whole, those watched about as long as the best.
+    A block's expected count allows for its gaps, and for the length of its month or quarter.
 
     Parameters
     ----------
     data, threshold, run
         As in `~evtlib.excesses`.
-    block
+    block, record, step
         As in `~evtlib.block_maxima`.
 
     Examples
@@ -67,19 +84,26 @@ def dispersion_test(data: ArrayLike, threshold: float, block: Block, *, run: Run
       statistic  0.8367
       p-value    0.8139
       based on   11 whole blocks of 11
+      assumed    a list of events (the longest quiet spell is 22 days); judged from the dates
     """
-    found = excesses(data, threshold, run=run)
+    found = excesses(data, threshold, run=run, record=record, step=step)
     blocks = divide(found._record, block)
-    counts = np.bincount(blocks.member[found._positions], minlength=len(blocks.whole))[blocks.whole]
+    if blocks.in_doubt:
+        found._record.warn_of_kind()
+    used = blocks.whole if blocks.whole.any() else blocks.coverage > WHOLE * blocks.coverage.max()
+    counts = np.bincount(blocks.member[found._positions], minlength=len(used))[used]
     if len(counts) < 2 or not counts.any():
         raise InputError(
             f"The test needs two whole blocks and an exceedance in one, but there are "
             f"{len(counts)} with {counts.sum()}. Use shorter blocks or a lower threshold."
         )
-    index, law = float(counts.var(ddof=1) / counts.mean()), stats.chi2(len(counts) - 1)
-    pvalue = 2 * min(side(index * (len(counts) - 1)) for side in (law.cdf, law.sf))
-    basis = f"{len(counts)} whole blocks of {len(blocks.whole)}"
-    return TestResult("Dispersion test", index, float(pvalue), basis)
+    exposure = (blocks.lengths * blocks.coverage)[used]
+    expected = counts.sum() * exposure / exposure.sum()
+    pearson, freedom = float(((counts - expected) ** 2 / expected).sum()), len(counts) - 1
+    pvalue = 2 * min(side(pearson, freedom) for side in (stats.chi2.cdf, stats.chi2.sf))
+    basis = f"{len(counts)} {'whole' if blocks.whole.any() else 'like'} blocks of {len(used)}"
+    assumed = found.assumed if isinstance(block, str) else ""
+    return TestResult("Dispersion test", pearson / freedom, float(pvalue), basis, assumed)
 
 
 @quiet

@@ -169,4 +169,7 @@ class Analysis:
                 number = Number.of(measure.function(tail, **measure.arguments))
             numbers.append(number)
             heard += said
-        return Trial(tail, Number.of(tail.gamma), numbers)
+        with attempt() as said:
+            gamma = Number.of(tail.gamma)
+        heard += said
+        return Trial(tail, gamma, numbers)

@@ -34,13 +34,14 @@ TITLES = {
     "library": "The fit raised a warning",
 }
 
-# A warning of the library with this phrase says again what the rule has said.
+# A warning of the library with this phrase says again what one of these rules has said.
 _REPEATS = {
-    "unflagged-cap": "equal the largest",
-    "ties": "equal the threshold",
-    "heavy-truncation": "too low",
-    "infinite-mean": "is infinite",
-    "infinite-premium": "premium is infinite",
+    "equal the largest": {"unflagged-cap"},
+    "equal the threshold": {"ties"},
+    "too low": {"heavy-truncation"},
+    "is infinite": {"infinite-mean"},
+    "premium is infinite": {"infinite-premium"},
+    "does not fit": {"unflagged-cap", "light-tail", "poor-fit", "unstable-index", "ties"},
 }
 
 # A cause is reported without its symptoms.
@@ -66,7 +67,7 @@ class Doubt(NamedTuple):
 def doubts(analysis: Analysis, evidence: Evidence | None, dropped: int = 0) -> list[Doubt]:
     """Every warning, with the gravest first."""
     found = [_no_fit(analysis)] if evidence is None else [x for r in _RULES for x in r(evidence)]
-    repeats = [_REPEATS[each.code] for each in found if each.code in _REPEATS]
+    repeats = [phrase for phrase, codes in _REPEATS.items() if any(x.code in codes for x in found)]
     hidden = {code for each in found if each.severity != "caution" for code in _symptoms(each)}
     found = [each for each in found if each.code not in hidden]
     advice = "To try that remedy, open report.ipynb and work with the library's own functions."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evtlib import _checks
 from evtlib._arrays import Floats
-from evtlib._errors import InputError
+from evtlib._errors import InputError, warn
 from evtlib._results import Estimate
 from evtlib.risk._data_views import TailView
 from evtlib.risk._evaluate import Model, evaluate, given_above, integrate, view_of
@@ -68,7 +68,7 @@ def premium(
     wanted = "finite and at least 1: the survival function is raised to the power 1 / aversion"
     aversions = _checks.within(aversion, "aversion", wanted, lambda a: (a >= 1) & (a < np.inf))
     limits = checked_limits(limit)
-    return evaluate(
+    price = evaluate(
         view,
         "premium",
         partial(_premium, own=own),
@@ -78,6 +78,22 @@ def premium(
         aversion=aversions,
         limit=limits,
     )
+    warn_if_below_the_data(view, own, retentions, limits)
+    return price
+
+
+def warn_if_below_the_data(
+    view: View, own: Floats | float, retentions: Floats, limits: Floats
+) -> None:
+    if not (view.estimated and view.single):
+        return
+    tops = np.asarray(own + retentions + limits)
+    if (below := (tops <= view.smallest) & (limits > 0)).any():
+        warn(
+            f"The layer that ends at {tops[below].max():g} lies below the smallest value, "
+            f"{view.smallest:g}, so every recorded claim uses all of it. If smaller claims went "
+            "unrecorded, the data say nothing there: the premium is for one recorded claim."
+        )
 
 
 def _premium(

@@ -14,7 +14,12 @@ from evtlib._results import Estimate
 from evtlib.risk._evaluate import TOO_HEAVY, Floor, Model, evaluate, integrate, view_of
 from evtlib.risk._integrand import Payoff
 from evtlib.risk._linear import Linear
-from evtlib.risk._premiums import Retention, checked_limits, checked_retentions
+from evtlib.risk._premiums import (
+    Retention,
+    checked_limits,
+    checked_retentions,
+    warn_if_below_the_data,
+)
 from evtlib.risk._view import Integral, View
 
 
@@ -123,7 +128,8 @@ def premium_principle(
         (0.0, np.array(-np.inf)) if retention is None else checked_retentions(view, retention)
     )
     floor: Floor = "none" if retention is None and (view.smallest < 0).any() else "zero"
-    return evaluate(
+    limits = checked_limits(limit)
+    price = evaluate(
         view,
         f"{principle} premium",
         partial(_by_principle, principle=principle, own=own),
@@ -131,8 +137,10 @@ def premium_principle(
         fault=rule.fault,
         loading=loadings,
         retention=retentions,
-        limit=checked_limits(limit),
+        limit=limits,
     )
+    warn_if_below_the_data(view, own, np.where(np.isinf(retentions), 0, retentions), limits)
+    return price
 
 
 def _by_principle(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from evtlib import _checks
 from evtlib._arrays import Law
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._fit.resampling import chunks
 from evtlib.simulate import _progress
@@ -92,7 +93,7 @@ def study(
     if venue.checkpoint and rng is None:
         raise InputError("A study without a seed cannot resume from a checkpoint. Give rng.")
     if not isinstance(progress, bool | None):
-        raise InputError(f"progress must be True, False or None, not {progress!r}.")
+        raise InputError(f"progress must be True, False or None, not {brief(progress)}.")
     rows, _ = next(chunks(replicates, n))
     entropy = tuple(_checks.generator(rng).integers(2**63, size=2).tolist())
     plan = Plan(design, dict(estimators), truths, level, n, replicates, rows, entropy)

@@ -11,6 +11,7 @@ from typing import TypeAlias
 from urllib.parse import urlsplit
 
 from evtlib import _checks
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib.simulate import _cluster, _cores, _parcel
 from evtlib.simulate._plan import Plan, Tallies
@@ -35,11 +36,11 @@ class Venue:
             if not _is_address(self.scheduler):
                 raise InputError(
                     "scheduler must be an address with a port, like tcp://127.0.0.1:8786, "
-                    f"not {self.scheduler!r}."
+                    f"not {brief(self.scheduler)}."
                 )
         if (folder := self.checkpoint) is not None:
             if not isinstance(folder, str | os.PathLike) or folder == "":
-                raise InputError(f"checkpoint must be the name of a folder, not {folder!r}.")
+                raise InputError(f"checkpoint must be the name of a folder, not {brief(folder)}.")
             if Path(folder).exists() and not Path(folder).is_dir():
                 raise InputError(f"checkpoint must be a folder, but {folder} is a file.")
 

@@ -269,7 +269,8 @@ def test_a_start_with_no_value_in_the_body_is_not_lost():
     best = optimize.minimize(
         lambda at: -plain_loglik(evt.lpc(*at), sample, None), [5, 105], method="Nelder-Mead"
     )
-    assert evt.fit_lpc(sample).loglik == pytest.approx(-best.fun, abs=1e-6)
+    with pytest.warns(evt.TailWarning, match="60 of the 100 values equal 100"):
+        assert evt.fit_lpc(sample).loglik == pytest.approx(-best.fun, abs=1e-6)
     assert evt.fit_lpc(np.arange(1, 11)).bootstrap(300, rng=0).notna().all(axis=None)
 
 

@@ -316,7 +316,8 @@ def test_a_study_takes_a_path_and_counts_infinite_estimates_as_failed_and_missed
 
 def test_errors_at_the_edges(danish):
     tail = evt.fit_tail(danish, 100)
-    certain = risk.premium_principle(tail, "standard-deviation", 0.1, retention=0, limit=0.5)
+    with pytest.warns(evt.TailWarning, match="below the smallest value"):
+        certain = risk.premium_principle(tail, "standard-deviation", 0.1, retention=0, limit=0.5)
     assert (certain.value, certain.se) == (0.5, 0)
     assert 0 < risk.premium(tail, 10, aversion=(1 - 5e-6) / tail.gamma.value).se < np.inf
     assert risk.premium([1, 2, 3, 4, 5], 1, limit=1).interval().high == 1
