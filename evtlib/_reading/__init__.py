@@ -1,6 +1,7 @@
 """Reading a sample from a file, as people really save them."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from evtlib._errors import InputError
@@ -17,7 +18,8 @@ def read_sample(
     observed: str | int | None = None,
     censored: str | int | None = None,
     truncated_at: str | int | None = None,
-    flag: str | int | None = None,
+    flag: str | int | Sequence[str | int] | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
@@ -25,7 +27,7 @@ def read_sample(
     header_row: int | None = None,
     drop_invalid: bool = False,
 ) -> Reading:
-    """Read a sample from a CSV, TSV, plain text, xlsx or Parquet file.
+    """Read a sample from a CSV, text, xlsx, Parquet, Stata or SAS file, compressed or not.
 
     The format, the encoding, the delimiter, the header and the decimal mark are found from the
     content, and every assumption is noted. A file that can be read in two ways is refused, with
@@ -41,25 +43,36 @@ def read_sample(
         written like ``12+`` is censored.
     observed, censored, truncated_at : str, optional
         The column of flags or of limits, as in :class:`Sample`.
-    flag : str, optional
-        The code that means yes in the column of flags, for codes like 1/2 or open/closed.
+    flag : str or list, optional
+        The code that means yes in the column of flags, for codes like 1/2 or open/closed. If the
+        codes are small whole numbers, or if several are given, every other code means no.
+    missing : list, optional
+        The codes that stand for a missing value, like ``[-9999]``. Their rows are refused, or left
+        out with ``drop_invalid``. An empty list says that the file has no such code.
     sheet : str, optional
-        The sheet of a workbook, by name or by position from 1.
+        The sheet of a workbook, or the file in a zip archive, by name or by position from 1.
     decimal : str, optional
         The decimal mark, ``"."`` or ``","``.
     delimiter : str, optional
-        The sign between the cells of a text file, or ``"tab"`` or ``"space"``.
+        The sign between the cells of a text file, or ``"tab"``, ``"space"`` or ``"aligned"``,
+        which is two or more spaces.
     encoding : str, optional
         The encoding of a text file.
     header_row : int, optional
         The row of the header, counted from 1, or 0 if there is none.
     drop_invalid : bool
         Leave out and count the rows with a missing or unreadable cell, instead of refusing them.
+        Rows that may hold the largest values, like ``>1000``, are still refused.
 
     Raises
     ------
     InputError
         With the row, the column and a remedy.
+
+    Warns
+    -----
+    TailWarning
+        If a value like -9999 or 99.99 looks like a code, and ``missing`` was not given.
 
     Examples
     --------
@@ -82,6 +95,7 @@ def read_sample(
     asked = request(
         {"value": value, "observed": observed, "censored": censored, "truncated_at": truncated_at},
         flag=flag,
+        missing=missing,
         sheet=sheet,
         decimal=decimal,
         delimiter=delimiter,

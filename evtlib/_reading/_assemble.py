@@ -1,5 +1,6 @@
 """From a file to a sample, step by step."""
 
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 
@@ -7,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from evtlib._arrays import Flags, Floats
-from evtlib._errors import InputError
-from evtlib._reading import _files, _flags, _margins, _numbers, _totals, _words
-from evtlib._reading._faults import Fault, in_cell, usable
-from evtlib._reading._grammar import CURRENCY, currency, diagnosis
+from evtlib._errors import InputError, warn
+from evtlib._reading import _archives, _codes, _files, _flags, _margins, _numbers, _totals, _words
+from evtlib._reading._faults import Fault, in_cell, unreadable, usable
+from evtlib._reading._grammar import CURRENCY, currency
 from evtlib._reading._request import Request
 from evtlib._reading._result import Reading
 from evtlib._reading._table import Table
@@ -18,10 +19,14 @@ from evtlib._reading._words import option, quoted
 from evtlib._sample import Sample
 
 # For each format, its reader and the options that mean nothing to it.
+_OF_LAYOUT = ["sheet", "delimiter", "encoding", "header_row"]
 _FORMATS = {
     "text": ("_text", ["sheet"]),
     "xlsx": ("_workbook", ["delimiter", "encoding"]),
-    "parquet": ("_parquet", ["sheet", "delimiter", "encoding", "header_row"]),
+    "parquet": ("_parquet", _OF_LAYOUT),
+    "Stata": ("_stata_sas", _OF_LAYOUT),
+    "SAS": ("_stata_sas", _OF_LAYOUT),
+    "SAS transport": ("_stata_sas", _OF_LAYOUT),
 }
 
 
@@ -29,25 +34,36 @@ def read(file: Path, request: Request, drop_invalid: bool) -> Reading:
     """The reading of a file."""
     notes: list[str] = []
     table = _table(file, request, notes)
-    columns = {role: table.name(role) for role in table.columns}
+    columns, unused = {role: table.name(role) for role in table.columns}, table.layout.unused
     rows, values, censored, limits = _contents(table, request, drop_invalid, notes)
     del table  # its text is larger than the sample, which is about to be sorted
     pa.default_memory_pool().release_unused()
     sample = Sample(values, censored=censored, truncated_at=limits)
-    return Reading(sample, columns, rows, rows - sample.n, tuple(dict.fromkeys(notes)))
+    suspicions = []
+    if request.missing != ():
+        suspicions = _codes.suspected(sample.values, quoted(columns["value"]))
+    for message in suspicions:
+        warn(message)
+    said = tuple(dict.fromkeys(notes + suspicions))
+    return Reading(sample, columns, rows, rows - sample.n, said, unused, tuple(suspicions))
 
 
 def _table(file: Path, request: Request, notes: list[str]) -> Table:
     try:
-        kind = _files.kind(file)
-        module, unused = _FORMATS[kind]
-        for keyword in unused:
-            if getattr(request, keyword) is not None:
-                raise InputError(
-                    f"{quoted(file.name)} is {kind}, to which {option(keyword, ...)} does not "
-                    "apply. Leave it out."
-                )
-        table: Table = import_module(f"evtlib._reading.{module}").read(file, request, notes)
+        with ExitStack() as stack:
+            if (kind := _files.kind(source := file)) in _archives.KINDS:
+                source, request = _archives.unpack(file, kind, request, notes, stack)
+                kind = _files.kind(source)
+            if kind in _archives.KINDS:
+                raise InputError(f"{quoted(file.name)} is packed twice over. Unpack it first.")
+            module, unused = _FORMATS[kind]
+            for keyword in unused:
+                if getattr(request, keyword) is not None:
+                    raise InputError(
+                        f"{quoted(file.name)} is {kind}, to which {option(keyword, ...)} does not "
+                        "apply. Leave it out."
+                    )
+            table: Table = import_module(f"evtlib._reading.{module}").read(source, request, notes)
     except OSError as error:
         raise InputError(
             f"{quoted(file.name)} cannot be read: {error.strerror}. Check its name and "
@@ -61,31 +77,37 @@ def _contents(
 ) -> tuple[int, Floats, Flags | None, Floats | None]:
     """The number of rows of data, and the values, flags and limits of those that can be used."""
     data = ~_margins.footnotes(table, notes)
+    _require_agreement(table, data)
     numbers = _numbers.parse(table, request.decimal, ~data | table.ragged, notes)
     values, limits = numbers.values["value"], numbers.values.get("truncated_at")
     data &= ~_margins.headings(table, data & np.isnan(values), notes)
+    faults = _ragged(table)
+    for role, column in numbers.values.items():
+        coded = _codes.declared(table, role, column, request.missing or ())
+        if coded.any():
+            column[coded] = np.nan
+            faults.append(in_cell(table, role, coded, "is a missing value", dropping="advised"))
     totals, doubts = _totals.find(table, values, data, notes)
     if not (data := data & ~totals).any():
         raise InputError("The table is empty: no row under its header holds data. Check the file.")
-
-    def why(text: str) -> str:
-        return diagnosis(text, numbers.mark)
-
-    faults = [_ragged(table), doubts, in_cell(table, "value", ~np.isfinite(values), why)]
+    faults += [
+        doubts,
+        *unreadable(table, "value", data & ~np.isfinite(values), values, numbers.mark),
+    ]
     censored = numbers.plus if (numbers.plus & data).any() else None
     if censored is not None:
         example = quoted(table.text("value", int((censored & data).argmax())))
         notes.append(f"A value with a plus after it, like {example}, is censored.")
     for role in table.columns.keys() & {"observed", "censored"}:
-        yes, fault = _flags.parse(table, role, request.flag, data & ~table.ragged, notes)
+        yes, strays = _flags.parse(table, role, request, data & ~table.ragged, notes)
         censored = yes if role == "censored" else ~yes
         clash = f"is censored, but column {quoted(table.name(role))} says that it is observed"
-        faults += [fault, in_cell(table, "value", numbers.plus & ~censored, clash)]
+        faults += [*strays, in_cell(table, "value", numbers.plus & ~censored, clash)]
     if limits is not None:
         above = f"is above its limit in column {quoted(table.name('truncated_at'))}"
         remedy = "Check that the columns share a unit and are not swapped"
         faults += [
-            in_cell(table, "truncated_at", np.isnan(limits), why),
+            *unreadable(table, "truncated_at", data & np.isnan(limits), limits, numbers.mark),
             in_cell(table, "value", values > limits, above, remedy),
         ]
     keep = usable(table, data, faults, drop, notes)
@@ -104,16 +126,33 @@ def _contents(
     )
 
 
-def _ragged(table: Table) -> Fault:
+def _require_agreement(table: Table, data: Flags) -> None:
+    """If most rows do not fit the header, the few that seem to may only do so by chance."""
+    misfits = data & table.ragged
+    if table.layout.header and table.short[data].all():
+        misfits = data
+    if 2 * np.count_nonzero(misfits) > np.count_nonzero(data) + 1 or (misfits == data).all():
+        first = int(misfits.argmax())
+        fault = _ragged(table)[0 if table.cut[first] else 1]
+        remedy = fault.remedy
+        if table.layout.header and not table.short[first]:
+            remedy += ". If the rows start with their names, add a name for those to the header"
+        raise InputError(f"{fault.describe(first)} So it is with most rows. {remedy}.")
+
+
+def _ragged(table: Table) -> list[Fault]:
     other = "the header" if table.layout.header else "the other rows"
-    return Fault(
-        table.ragged,
-        lambda i: (
+
+    def describe(i: int) -> str:
+        return (
             f"Row {table.numbers[i]} has {'fewer' if table.short[i] else 'more'} cells than "
             f"{other}, so column {quoted(table.name('value'))} cannot be told."
-        ),
-        "Give each row one cell for each column, with quotes around any that holds the delimiter",
+        )
+
+    remedy = (
+        "Give each row one cell for each column, with quotes around any that holds the delimiter"
     )
+    return [Fault(table.cut, describe, remedy, "refused"), Fault(table.ragged, describe, remedy)]
 
 
 def _remark(table: Table, values: Floats, keep: Flags, notes: list[str]) -> None:

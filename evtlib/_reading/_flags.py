@@ -10,6 +10,7 @@ from evtlib._arrays import Flags
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._faults import Fault, in_cell
+from evtlib._reading._request import Request
 from evtlib._reading._table import Table
 from evtlib._reading._words import MISSING, fold, listed, option, quoted
 
@@ -50,8 +51,8 @@ def _distinct(
 
 
 def parse(
-    table: Table, role: str, flag: str | None, data: Flags, notes: list[str]
-) -> tuple[Flags, Fault]:
+    table: Table, role: str, request: Request, data: Flags, notes: list[str]
+) -> tuple[Flags, list[Fault]]:
     """Which rows say yes, and which say neither yes nor no.
 
     A stray code is a fault of its row. A common one is a fault of the column, since dropping its
@@ -59,7 +60,9 @@ def parse(
     """
     column = f"Column {quoted(table.name(role))}"
     cells, indices, tally = _distinct(table, role, data)
-    codes = [_code(cell) for cell in cells]
+    flag = request.flag and [_code(each) for each in request.flag]
+    unknown = {_code(each) for each in request.missing or ()} - {*_MEANINGS, *(flag or ())}
+    codes = ["" if (code := _code(cell)) in unknown else code for cell in cells]
     counts: Counter[str] = Counter()
     spelt: dict[str, str] = {}
     for cell, code, count in zip(cells, codes, tally, strict=True):
@@ -68,10 +71,11 @@ def parse(
             spelt.setdefault(code, cell if isinstance(cell, str) else code)
     gaps = counts.pop("", 0)
     found = listed((spelt[code] for code, _ in counts.most_common()), 8) or "nothing"
-    meanings = _MEANINGS if flag is None else _given(_code(flag), counts)
-    if flag is not None and _code(flag) not in counts:
+    meanings = _given(flag, counts) if flag else _MEANINGS
+    if flag and not counts.keys() >= set(flag):
+        absent = next(each for each in request.flag or () if _code(each) not in counts)
         raise InputError(
-            f"{column} never holds {quoted(flag)}, as given to {option('flag', ...)}. "
+            f"{column} never holds {quoted(absent)}, as given to {option('flag', ...)}. "
             f"It holds {found}."
         )
     meaning = "observed" if role == "observed" else "censored"
@@ -83,22 +87,22 @@ def parse(
         remedy = f"Name the code that means {meaning} with {option('flag', ...)}"
         why = "is not a flag like 0/1, true/false or yes/no"
     else:
-        remedy, why = "Recode the column to two codes", "is a third code"
-    fault = in_cell(table, role, ~known, lambda text: why if _code(text) else "is a missing value")
+        remedy, why = _several(role), "is a third code"
+    blank = np.array([not code for code in codes])[indices]
+    gap = in_cell(table, role, blank, "is a missing value", dropping="advised")
+    fault = in_cell(table, role, ~known & ~blank, why)
     # Unless both answers are commoner than the strays, one of those may be the true 'no'.
     least = min(sum(n for c, n in counts.items() if meanings.get(c) is s) for s in (True, False))
     unsure = strays >= least if flag is not None else least == 0 and counts.total() < 20
     if strays > rare or (strays and unsure):
-        odd = np.array([bool(code) and code not in meanings for code in codes])[indices] & data
-        if len(counts) > 2:
-            remedy = f"Recode the column to two codes, one of which means {meaning}"
-        raise InputError(f"{fault.describe(int(odd.argmax()))} It holds {found}. {remedy}.")
+        first = int((fault.rows & data).argmax())
+        raise InputError(f"{fault.describe(first)} It holds {found}. {remedy}.")
     if gaps > rare and len(sides) == 1:
         raise InputError(
-            f"{fault.describe(int((~known & data).argmax()))} The column holds only {found} and "
+            f"{gap.describe(int((blank & data).argmax()))} The column holds only {found} and "
             f"{gaps:,} gaps. If a gap means the opposite, write that in."
         )
-    if strays and flag is None and len(counts) == 2 and len(sides) == 1:
+    if flag or (len(counts) == 2 and len(sides) == 1):
         fault = fault._replace(remedy=remedy)
     said = {side: [spelt[c] for c in counts if meanings.get(c) is side] for side in (True, False)}
     opposite = "censored" if role == "observed" else "observed"
@@ -108,12 +112,29 @@ def parse(
         if said[side]
     ]
     notes.append(f"In column {quoted(table.name(role))}, {' and '.join(parts)}.")
-    return np.array([meanings.get(code, False) for code in codes])[indices], fault
+    return np.array([meanings.get(code, False) for code in codes])[indices], [fault, gap]
 
 
-def _given(flag: str, counts: Counter[str]) -> dict[str, bool]:
-    """The flag means yes, and the commonest other code no."""
-    if flag in _MEANINGS and {_MEANINGS.get(code) for code in counts} >= {True, False}:
-        return {code: side == _MEANINGS[flag] for code, side in _MEANINGS.items()}
-    others = [code for code, _ in counts.most_common() if code != flag]
-    return {flag: True} | dict.fromkeys(others[:1], False)
+def _several(role: str) -> str:
+    other = "censored" if role == "observed" else "observed"
+    return (
+        f"Repeat {option('flag', ...)} for each code that means {role}; or name the column with "
+        f"{option(other, ...)}, and repeat it for each that means {other}"
+    )
+
+
+def _given(flag: list[str], counts: Counter[str]) -> dict[str, bool]:
+    """These codes mean yes. The others mean no, unless a third may be a slip or a gap like 9."""
+    others = [code for code, _ in counts.most_common() if code not in flag]
+    if len(flag) == 1 and (kinds := {code for code in counts if code in set("012345678")}) >= {
+        *flag,
+        *others[:1],
+    }:
+        others = [code for code in others if code in kinds]
+    elif (
+        len(flag) == 1 and flag[0] in _MEANINGS and {True, False} <= set(map(_MEANINGS.get, counts))
+    ):
+        return {code: side == _MEANINGS[flag[0]] for code, side in _MEANINGS.items()}
+    elif len(flag) == 1:
+        others = others[:1]
+    return dict.fromkeys(flag, True) | dict.fromkeys(others, False)

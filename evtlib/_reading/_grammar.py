@@ -28,6 +28,12 @@ _SIGNS = str.maketrans(
 )
 # What may stand around the digits, once currency signs and spaces are gone: is it negative?
 _AROUND = {"#": False, "+#": False, "'#": False, '="#"': False, "-#": True, "#-": True, "(#)": True}
+# Powers of ten. A small m may be metres or months, so it counts only beside a currency.
+_SCALES = {
+    **dict.fromkeys(("k", "K", "thousand"), 3),
+    **dict.fromkeys(("M", "mn", "Mn", "Mio", "million", "millions", "Million"), 6),
+    **dict.fromkeys(("B", "bn", "Bn", "billion", "Billion"), 9),
+}
 _BODIES = {
     mark: re.compile(
         rf"[^9.,]*(?P<whole>9{{1,3}}(?P<group>[ '{other}])(?:99(?P=group))*999(?:(?P=group)999)*"
@@ -37,6 +43,11 @@ _BODIES = {
     for mark, other in (".,", ",.")
 }
 _DATE = re.compile(r"9{1,4}([-/.])(9{1,2}|[^\W\d]{3,9})\1(9{1,4})([ T].*)?|9+:99(:99.*)?( [AP]M)?")
+RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*|```")
+_UNIT = re.compile(
+    r"[(\[]\D+[)\]]|[mck]?m[23²³]?|in|ft|kg|cfs|hPa|%|°.*|\w{1,3}/(s|h|d|day|yr)"
+    r"|(?i:(in |en )?([km]?¤|inches|hours|days|weeks|months|years|jours|mois|ann[eé]es))"
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ class Form:
 
     ``plain`` is the same number as Python writes it, and ``digits`` says from which bytes of the
     cell its nines are to be filled. ``least`` is the smallest size that the number can have if
-    its thousands are really thousands: 0,123 is never 123.
+    its thousands are really thousands: 0,123 is never 123. ``scale`` is a suffix like K.
     """
 
     plain: str
@@ -56,6 +67,7 @@ class Form:
     fraction: bool
     percent: bool
     plus: bool
+    scale: str
 
 
 def currency(sign: str) -> str:
@@ -73,23 +85,30 @@ def form(shape: str, mark: str) -> Form | None:
     if len(signs) > 1 or (match := _BODIES[mark].fullmatch(text)) is None:
         return None
     around = re.sub("[ ¤]", "", f"{text[: match.start('whole')]}#{match['after']}")
+    scale = "".join(re.findall("(?<=#)[A-Za-z]+", around))
+    power = _SCALES.get("M" if scale == "m" and signs else scale, 0)
+    if power and not match["exponent"]:
+        around = around.replace(scale, "")
     plus, percent = around.endswith("+"), "#%" in around
     negative = _AROUND.get(around.removesuffix("+").replace("#%", "#"))
     whole, fraction = match["whole"].count("9"), (match["fraction"] or "").count("9")
     exponent = match["exponent"] or ""
-    if negative is None or whole + fraction == 0 or (percent and (exponent or signs)):
+    if negative is None or whole + fraction == 0 or (percent and (exponent or signs or power)):
         return None
     if exponent and match["group"]:
         return None
+    if power := power - 2 * percent:
+        exponent = f"e{power}"
     return Form(
-        plain=f"{'-' * negative}{'9' * whole}.{'9' * fraction}{'e-2' if percent else exponent}",
+        plain=f"{'-' * negative}{'9' * whole}.{'9' * fraction}{exponent}",
         digits=tuple(i for i, byte in enumerate(shape.encode()) if byte == ord("9")),
-        least=10.0 ** min(whole - 1 - 2 * percent, 300) if match["group"] else 0.0,
+        least=10.0 ** min(whole - 1 + power, 300) if match["group"] else 0.0,
         group=match["group"] or "",
         currency=signs[0] if signs else "",
         fraction=bool(match["fraction"]),
         percent=percent,
         plus=plus,
+        scale=scale,
     )
 
 
@@ -102,17 +121,29 @@ def is_number(text: str) -> bool:
     return any(form(_shape(text), mark) for mark in ".,")
 
 
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(_shape(text)))
+
+
+def is_datum(text: str) -> bool:
+    return is_number(text) or is_date(text)
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(CURRENCY.sub("¤", text)))
+
+
 def is_word(text: str) -> bool:
     """Whether a cell could name a column: it is no number, however spoilt, and no gap."""
     spoilt = re.fullmatch(r"[-+<>~≥≤]?\s*\d\S*|#[A-Z/0]+[!?]|=[A-Z]+[\d(].*|-?inf", text)
-    return not (spoilt or is_number(text) or fold(text) in MISSING or _DATE.fullmatch(_shape(text)))
+    return not (spoilt or is_datum(text) or fold(text) in MISSING)
 
 
 def diagnosis(text: str, mark: str) -> str:
     """Why a cell is not a number, as the end of a sentence."""
     if fold(text) in MISSING:
         return "is a missing value"
-    if _DATE.fullmatch(_shape(text)):
+    if is_date(text):
         return "is a date or a time, not a number"
     if re.fullmatch(r"#[A-Z/0]+[!?]|#{3,}", text):
         return "is a spreadsheet error"

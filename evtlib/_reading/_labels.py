@@ -35,24 +35,25 @@ class Labels(NamedTuple):
 def find(cells: dict[int, Cells], start: int) -> Labels:
     """The labels in a block of rows, whose first has the index ``start``."""
     found: list[Labels] = []
-    for position, column in sorted(cells.items()):
-        if not _arrow.is_text(column):
-            continue
-        raw = _arrow.content(column).tobytes()
-        if not any(letter in raw for letter in b"mtvMTV"):  # every label has one of these
-            continue
-        whole = _arrow.strings(raw, np.array([0, len(raw)]))
-        if not pc.match_substring_regex(whole, _HINT)[0].as_py():
-            continue
-        hits = _arrow.mask(pc.match_substring_regex(column, _ANY)).copy()
-        for earlier in found:
-            hits[earlier.rows - start] = False
-        rows = np.flatnonzero(hits)
-        leading = np.ones(rows.size, bool)
-        for left in (other for i, other in cells.items() if i < position):
-            leading &= ~_arrow.filled(left)[rows]
-        found.append(Labels(rows + start, column.take(rows), leading))
+    size = len(next(iter(cells.values())))
+    labelled, begun = np.zeros(size, bool), np.zeros(size, bool)
+    for _, column in sorted(cells.items()):
+        if _may_hold_labels(column):
+            rows = np.flatnonzero(_arrow.mask(pc.match_substring_regex(column, _ANY)) & ~labelled)
+            found.append(Labels(rows + start, column.take(rows), ~begun[rows]))
+            labelled[rows] = True
+        begun |= _arrow.filled(column)
     return joined(found)
+
+
+def _may_hold_labels(column: Cells) -> bool:
+    if not _arrow.is_text(column):
+        return False
+    raw = _arrow.content(column).tobytes()
+    if not any(letter in raw for letter in b"mtvMTV"):  # every label has one of these
+        return False
+    whole = _arrow.strings(raw, np.array([0, len(raw)]))
+    return bool(pc.match_substring_regex(whole, _HINT)[0].as_py())
 
 
 def joined(parts: list[Labels]) -> Labels:

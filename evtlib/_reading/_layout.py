@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from evtlib._errors import InputError
 from evtlib._reading import _words
-from evtlib._reading._grammar import is_number, is_word
+from evtlib._reading._grammar import RULE, is_datum, is_number, is_unit, is_word
 from evtlib._reading._request import Request
 from evtlib._reading._words import fold, listed, option, quoted
 
@@ -16,10 +16,19 @@ HEAD = 300  # rows that are looked at to find the header
 
 
 class Row(NamedTuple):
-    """A row that holds something, with its number in the user's editor or spreadsheet."""
+    """A row that holds something, with its number in the user's editor or spreadsheet.
+
+    A row of a text file keeps its ``line``, as it stands there.
+    """
 
     number: int
     cells: list[str]
+    line: str = ""
+    over_row_names: bool = False  # a header, whose first cell stands over the rows' names
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.line.lstrip().startswith('"')
 
     def cell(self, position: int) -> str:
         """The text at a position, which a short row may not reach."""
@@ -41,6 +50,10 @@ class Layout:
     notes: list[str]
 
     @property
+    def unused(self) -> tuple[str, ...]:
+        return tuple(name for i, name in self.names.items() if i not in self.positions.values())
+
+    @property
     def start(self) -> int:
         """The number of the first row under the header that holds something."""
         return self.body[0].number
@@ -55,6 +68,20 @@ def matches(name: str, cells: Sequence[str]) -> list[int]:
     ]
 
 
+def named_part(name: str, every: list[str], noun: str) -> str:
+    """The sheet of a workbook, or the file in an archive, with this name or position."""
+    if len(found := matches(name, every)) == 1:
+        return every[found[0]]
+    if name in every:
+        return name
+    if re.fullmatch("[0-9]{1,5}", name) and 1 <= int(name) <= len(every):
+        return every[int(name) - 1]
+    raise InputError(
+        f"No {noun} is named {quoted(name)}, as given to {option('sheet', ...)}. "
+        f"The {noun}s are {listed(every)}."
+    )
+
+
 def has_names(row: Row, request: Request) -> bool:
     """Whether a row holds every name that was asked for, and some name was."""
     names = request.names.values()
@@ -63,11 +90,14 @@ def has_names(row: Row, request: Request) -> bool:
 
 def likely_header(head: list[Row]) -> tuple[Row | None, int]:
     """The header, from the look of the rows alone, and the index of the first row of data."""
+    if marked := [j for j, row in enumerate(head) if row.over_row_names]:
+        return head[marked[0]], marked[0] + 1
     numeric = [{i for i, cell in enumerate(row.cells) if is_number(cell)} for row in head]
     if not any(numeric):
         return max(head, key=lambda row: sum(map(bool, row.cells))), len(head)
     counts = Counter(i for found in numeric for i in found)
-    columns = {i for i, count in counts.items() if 2 * count > max(counts.values())}
+    most = max(counts.values())
+    columns = {i for i, count in counts.items() if 2 * count > most}
     usual = Counter(
         sum(map(bool, row.cells)) for row, found in zip(head, numeric, strict=True) if found
     ).most_common(1)[0][0]
@@ -79,7 +109,8 @@ def likely_header(head: list[Row]) -> tuple[Row | None, int]:
         return bool(numeric[j] & columns) and not words(head[j])
 
     def width(j: int) -> int:
-        return sum(map(bool, head[j].cells))
+        cells = head[j].cells  # a header may leave out the name of the first column
+        return sum(map(bool, cells)) + (len(cells) == usual and not cells[0] and all(cells[1:]))
 
     # A title such as 'Year, 2019' looks like data. But it is not as wide as a row of the table,
     # or an empty row sets it off, and a header follows it.
@@ -168,6 +199,10 @@ def locate(head: list[Row], request: Request) -> Layout:
             f"The table is empty: there are no data under row {head[-1].number}. "
             "Check that they were saved."
         )
+    if header is None and len(body) == 1 and len(body[0].cells) > 9 and not request.names:
+        raise InputError(
+            f"The file is one row of {len(body[0].cells):,} cells. Put one value on each line."
+        )
     titles = [row for row in head[:first] if row is not header]
     notes = []
     if titles:
@@ -181,29 +216,65 @@ def locate(head: list[Row], request: Request) -> Layout:
         else f"There is no header: the data start in row {body[0].number}."
     )
     counts = Counter(i for row in body for i, cell in enumerate(row.cells) if cell)
-    used = {i for i, count in counts.items() if 2 * count >= max(counts.values())}
+    most = max(counts.values())
+    used = {i for i, count in counts.items() if 2 * count >= most}
     used = used | {i for i, cell in enumerate(header.cells) if cell} if header else used
     left = min(used)
     names = {
         i: (header.cell(i) if header else "") or str(i - left + 1)
         for i in sorted(used if header else used | {i for i in counts if i > left})
     }
-    positions = choose(names, request, notes, header is not None, len(used) == 1)
+    if header and header.over_row_names:
+        notes.append("The first cell of each row is its name, as R and pandas write it.")
+        used.discard(0)
+        del names[0]
+    positions = choose(names, request, notes, header is not None, len(used) == 1, left)
+    if header:
+        body = body[_subheadings(body, positions["value"], notes) :]
+        counts = Counter(i for row in body for i, cell in enumerate(row.cells) if cell)
     keys = [i for i, count in counts.items() if 4 * count >= 3 * len(body) - 4]
     return Layout(header, body, names, positions, keys, notes)
 
 
+def _subheadings(body: list[Row], value: int, notes: list[str]) -> int:
+    """How many rows under the header describe the columns, as units, formats or tickers do.
+
+    Such a row has no number or date, and more shows it than a word in place of the value.
+    """
+    count = next((j for j, row in enumerate(body[:5]) if any(map(is_datum, row.cells))), 0)
+    data = body[count:]
+    for j, row in enumerate(body[:count]):
+        said = {i: cell for i, cell in enumerate(row.cells) if fold(cell) not in _words.MISSING}
+        said = {i: cell for i, cell in said.items() if all(x.cell(i) != cell for x in data)}
+        alone = list(said) == [value] and sum(map(bool, row.cells)) < sum(map(bool, data[0].cells))
+        if is_unit(said.get(value, "")):
+            notes.append(f"Row {row.number} gives the unit, {quoted(said[value])}.")
+        elif all(RULE.fullmatch(cell) for cell in row.cells if cell):
+            notes.append(f"Skipped the line under the header, in row {row.number}.")
+        elif alone or any(i != value and is_datum(data[0].cell(i)) for i in said):
+            cells = listed(filter(None, row.cells), 4)
+            notes.append(f"Skipped row {row.number}, which describes the columns: {cells}.")
+        else:
+            return j
+    return count
+
+
 def choose(
-    names: dict[int, str], request: Request, notes: list[str], headed: bool, single: bool
+    names: dict[int, str],
+    request: Request,
+    notes: list[str],
+    headed: bool,
+    single: bool,
+    left: int = 0,
 ) -> dict[str, int]:
-    """The position of the column in each role."""
-    places, left = list(names), min(names)
+    """The position of the column in each role. The user counts columns from the one at ``left``."""
+    places = list(names)
     if "value" not in request.names and not single:
         raise InputError(
             f"Name the column of values with {option('value', ...)}. "
             f"The columns are {listed(names.values())}."
         )
-    positions = {"value": left}
+    positions = {"value": min(names)}
     for role, name in request.names.items():
         found = [places[i] for i in matches(name, list(names.values()))]
         if not found and re.fullmatch("[0-9]{1,5}", name) and left + int(name) - 1 in names:

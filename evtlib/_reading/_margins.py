@@ -1,4 +1,4 @@
-"""Rows under the header that are words, not data: units, repeated headers and footnotes."""
+"""Rows under the header that are words, not data: repeated headers and footnotes."""
 
 import re
 
@@ -7,9 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from evtlib._arrays import Flags
-from evtlib._errors import InputError
 from evtlib._reading import _arrow, _words
-from evtlib._reading._grammar import CURRENCY, is_number, is_word
+from evtlib._reading._grammar import RULE, is_number, is_word
 from evtlib._reading._layout import Row
 from evtlib._reading._table import Table
 from evtlib._reading._words import fold, quoted
@@ -20,8 +19,6 @@ _NOTE = re.compile(
     r"|\(\d+ (rows?|lignes?)\b"
     r"|=(sum|subtotal|average)\((\d+,)?\$?(?P<column>[a-z]+)\$?\d+:\$?(?P=column)\$?\d"
 )
-_RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*|```")
-_UNIT = re.compile(r"(?i)[(\[]\D+[)\]]|(in |en )?([km]?¤|days|months|years|jours|mois|ann[eé]es)")
 
 
 def footnotes(table: Table, notes: list[str]) -> Flags:
@@ -50,7 +47,7 @@ def footnotes(table: Table, notes: list[str]) -> Flags:
 
 def _is_footnote(row: Row, value: int, *, apart: bool) -> bool:
     cells = [cell for cell in row.cells if cell]
-    if all(map(_RULE.fullmatch, cells)):
+    if all(map(RULE.fullmatch, cells)):
         return True
     if is_number(row.cell(value)):  # as when 'Source: ACME, 2019' is cut at its comma
         return bool(_NOTE.match(cells[0])) and ":" in cells[0] and cells[0] != row.cell(value)
@@ -63,7 +60,7 @@ def _is_footnote(row: Row, value: int, *, apart: bool) -> bool:
 
 
 def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
-    """Among the rows whose value is no number: repeats of the header, its units, and rules."""
+    """Among the rows whose value is no number: the repeats of the header."""
     found = np.zeros_like(unread)
     header = table.layout.header
     if table.again.size:
@@ -74,31 +71,11 @@ def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
         same = table.numbers[_arrow.mask(pc.equal(table.columns["value"], name))]
         if same.size:
             notes.append(f"Kept {_words.rows(same)} as data, though {name} is also the header.")
-    if not unread.any():
+    if header is None or not unread.any():
         return found
-    cells = table.columns["value"].filter(pa.array(unread))
-    texts = cells[:10_000].unique().to_pylist()
-    rows = np.flatnonzero(unread)
-
-    def holding(wanted: list[str]) -> Flags:
-        flags = np.zeros_like(unread)
-        flags[rows] = _arrow.mask(pc.is_in(cells, pa.array(wanted, pa.string())))
-        return flags
-
-    if header:
-        own = fold(table.name("value"))
-        others = {fold(cell) for cell in header.cells if cell} - {own}
-        if (moved := holding([text for text in texts if fold(text) in others])).any():
-            raise InputError(
-                f"Row {table.numbers[moved.argmax()]} is a second header, with the columns in "
-                "another order. Put them in one order, or save each table in its own file."
-            )
-        if (found := holding([text for text in texts if fold(text) == own])).any():
-            notes.append(f"Skipped the header again in {_words.rows(table.numbers[found])}.")
-        if unread[0] and _UNIT.fullmatch(CURRENCY.sub("¤", unit := table.text("value", 0))):
-            found[0] = True
-            notes.append(f"Row {table.numbers[0]} gives the unit, {quoted(unit)}.")
-    if unread[0] and _RULE.fullmatch(table.text("value", 0)) and header:
-        found[0] = True
-        notes.append(f"Skipped the line under the header, in row {table.numbers[0]}.")
+    cells, own = table.columns["value"].filter(pa.array(unread)), fold(table.name("value"))
+    spellings = [text for text in cells[:10_000].unique().to_pylist() if fold(text) == own]
+    found[unread] = _arrow.mask(pc.is_in(cells, pa.array(spellings, pa.string())))
+    if found.any():
+        notes.append(f"Skipped the header again in {_words.rows(table.numbers[found])}.")
     return found

@@ -15,9 +15,9 @@ from evtlib._arrays import Flags, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._arrow import Cells
-from evtlib._reading._grammar import NINES, Form, currency, diagnosis, form, is_number
+from evtlib._reading._grammar import NINES, Form, currency, diagnosis, form, is_date, is_number
 from evtlib._reading._table import Table
-from evtlib._reading._words import MISSING, fold, option, quoted
+from evtlib._reading._words import DURATIONS, MISSING, fold, option, quoted
 
 _MARKS = {".": "point", ",": "comma"}
 _GROUPS = {".": "points", ",": "commas", " ": "spaces", "'": "apostrophes"}
@@ -116,7 +116,7 @@ def parse(table: Table, decimal: str | None, ignored: Flags, notes: list[str]) -
     mark = decimal or _decimal_mark(table, pieces, notes)
     if decimal:
         notes.append(f"The decimal mark is a {_MARKS[decimal]}, as given.")
-    plus = np.zeros(ignored.size, bool)
+    plus, scaled = np.zeros(ignored.size, bool), np.zeros(ignored.size, bool)
     forms: dict[tuple[str, Form], int] = {}
     for piece in pending:
         for shape, rows_of_shape in piece.groups():
@@ -124,12 +124,14 @@ def parse(table: Table, decimal: str | None, ignored: Flags, notes: list[str]) -
             if found and not (found.plus and piece.role != "value"):
                 values[piece.role][at] = _floats(piece.cells.take(rows_of_shape), found)
                 plus[at] |= found.plus
+                scaled[at] |= bool(found.scale) and piece.role == "value"
                 forms.setdefault((piece.role, found), int(at[0]))
             elif fold(shape) in _INFINITE:
                 values[piece.role][at] = np.inf
     for role in roles:
         values[role][ignored] = np.nan
-    _describe(table, forms, {piece.role for piece in witnesses}, notes)
+    _expect_amounts(table, values["value"], scaled)
+    _describe(table, values, forms, {piece.role for piece in witnesses}, notes)
     return Numbers(values, plus, mark)
 
 
@@ -141,7 +143,23 @@ def _expect_numbers(table: Table, role: str) -> None:
     ):
         raise InputError(
             f"{table.place(role, 0)}: {quoted(opening[0])} {diagnosis(opening[0], '.')}, and the "
-            f"next {_OPENING - 1:,} rows hold no number either. Check {option(role, ...)}."
+            f"next {_OPENING - 1:,} rows hold no number either. "
+            + (DURATIONS if any(map(is_date, opening)) else f"Check {option(role, ...)}")
+            + "."
+        )
+
+
+def _expect_amounts(table: Table, values: Floats, scaled: Flags) -> None:
+    """Refuse a letter that would put its values far from all the others: it may be a flag."""
+    if not scaled.any():
+        return
+    plain, large = (np.abs(values[rows & (np.abs(values) > 0)]) for rows in (~scaled, scaled))
+    if plain.size >= 10 and large.size and large.min() > 1000 * plain.max():
+        first = int(scaled.argmax())
+        raise InputError(
+            f"{table.place('value', first)}: as an amount, {quoted(table.text('value', first))} is "
+            "over 1,000 times any value without a letter, so its letter may be a flag or a unit. "
+            "Write such values in full, or remove the letters."
         )
 
 
@@ -150,7 +168,8 @@ def _floats(cells: Cells, found: Form) -> Floats:
     template = np.frombuffer(found.plain.encode(), np.uint8)
     plain = np.tile(template, (len(cells), 1))
     source = _arrow.content(cells).reshape(len(cells), -1)
-    for target, digit in zip(np.flatnonzero(template == ord("9")), found.digits, strict=True):
+    nines = np.flatnonzero(template == ord("9"))[: len(found.digits)]  # a billion ends in e9
+    for target, digit in zip(nines, found.digits, strict=True):
         plain[:, target] = source[:, digit]
     ends = np.arange(0, plain.size + 1, template.size, dtype=np.int32)
     floats = _arrow.strings(plain.ravel(), ends).cast(pa.float64()).to_numpy()
@@ -225,7 +244,11 @@ def one_currency(signs: dict[str, int]) -> list[str]:
 
 
 def _describe(
-    table: Table, forms: dict[tuple[str, Form], int], plain: set[str], notes: list[str]
+    table: Table,
+    values: dict[str, Floats],
+    forms: dict[tuple[str, Form], int],
+    plain: set[str],
+    notes: list[str],
 ) -> None:
     """Note how the numbers were written, and refuse a mixture of units."""
     signs: dict[str, int] = {}
@@ -235,6 +258,9 @@ def _describe(
     if groups := sorted({_GROUPS[found.group] for _, found in forms if found.group}):
         notes.append(f"Thousands are separated by {' and '.join(groups)}.")
     notes += one_currency(signs)
+    for role, index in {x.scale: (role, i) for (role, x), i in forms.items() if x.scale}.values():
+        text, value = quoted(table.text(role, index)), values[role][index]
+        notes.append(f"The amount {text} in row {table.numbers[index]} was read as {value:,.15g}.")
     percent = [(role, index) for (role, found), index in forms.items() if found.percent]
     if percent and (plain or len(percent) < len(forms)):
         raise InputError(

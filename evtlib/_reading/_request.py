@@ -1,6 +1,6 @@
 """What the user asked to have read, checked before the file is opened."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from evtlib import _checks
@@ -8,6 +8,7 @@ from evtlib._errors import InputError
 from evtlib._reading._words import option
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_ALIGNED = "  "  # two or more spaces
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,8 @@ class Request:
     """The options of ``read_sample``. ``names`` holds only the columns that were named."""
 
     names: dict[str, str]
-    flag: str | None
+    flag: tuple[str, ...] | None
+    missing: tuple[str, ...] | None
     sheet: str | None
     decimal: str | None
     delimiter: str | None
@@ -29,6 +31,8 @@ class Request:
                 f"Give {option('observed', ...)} or {option('censored', ...)}, not both: each is "
                 "the other's opposite."
             )
+        if self.flag == ():
+            raise InputError(f"{option('flag', ...)} needs a code. Give one, or leave it out.")
         if self.flag is not None and not flags:
             raise InputError(
                 f"{option('flag', ...)} needs a column of flags. Name it with "
@@ -40,12 +44,14 @@ class Request:
                 f"{option('decimal', ',')}."
             )
         mark = self.delimiter
-        if mark is not None and (
-            len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0'
+        if (
+            mark is not None
+            and mark != _ALIGNED
+            and (len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0')
         ):
             raise InputError(
                 f"The delimiter cannot be {mark!r}. Give one sign, like "
-                f"{option('delimiter', ';')}, or the word tab or space."
+                f"{option('delimiter', ';')}, or the word tab, space or aligned."
             )
         if self.encoding is not None:
             try:
@@ -59,9 +65,25 @@ class Request:
             _checks.count(self.header_row, option("header_row", ...), least=0)
 
 
-def request(names: Mapping[str, object], *, header_row: int | None, **options: object) -> Request:
+def request(
+    names: Mapping[str, object],
+    *,
+    flag: object,
+    missing: object,
+    header_row: int | None,
+    **options: object,
+) -> Request:
     """A request in which every name and code is text, as in a file."""
     texts = {key: None if given is None else str(given) for key, given in options.items()}
-    texts["delimiter"] = _DELIMITERS.get(texts["delimiter"] or "", texts["delimiter"])
+    words = _DELIMITERS | {"aligned": _ALIGNED}
+    texts["delimiter"] = words.get(texts["delimiter"] or "", texts["delimiter"])
     named = {role: str(name) for role, name in names.items() if name is not None}
-    return Request(named, header_row=header_row, **texts)
+    return Request(named, _codes(flag), _codes(missing), header_row=header_row, **texts)
+
+
+def _codes(given: object) -> tuple[str, ...] | None:
+    if isinstance(given, Mapping):
+        raise InputError("Codes hold for every column that is read. Give a list, not a mapping.")
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        return tuple(map(str, given))
+    return None if given is None else (str(given),)

@@ -24,6 +24,8 @@ class Reading:
     notes : tuple of str
         Everything that was assumed or left out, in plain sentences. They quote the file, so
         escape them before putting them in a page.
+    unused : tuple of str
+        The names of the columns that were not read.
     """
 
     sample: Sample
@@ -31,6 +33,8 @@ class Reading:
     rows: int
     dropped: int
     notes: tuple[str, ...]
+    unused: tuple[str, ...] = ()
+    _suspicions: tuple[str, ...] = ()  # the notes that were also raised as warnings
 
     def __repr__(self) -> str:
         facts = {role: repr(name) for role, name in self.columns.items()}

@@ -12,9 +12,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from evtlib._arrays import Flags
+from evtlib._errors import InputError
 from evtlib._reading import _arrow, _files, _labels, _words
 from evtlib._reading._arrow import Cells
-from evtlib._reading._grammar import is_number
+from evtlib._reading._grammar import is_datum, is_number
 from evtlib._reading._layout import Layout, Row
 
 FOOT = 40  # rows at the end that are kept whole, to tell footnotes from data
@@ -25,8 +26,8 @@ class Block:
     """Consecutive rows. A column that is absent from ``cells`` is empty in all of them.
 
     ``stored`` marks the cells that a workbook holds as numbers, which no decimal mark concerns.
-    ``ragged`` marks the rows whose cells may have slipped into other columns, and ``short`` those
-    that end before the header does.
+    ``ragged`` marks the rows whose cells may have slipped into other columns, and ``cut`` those of
+    them in which a number seems to be the cause. ``short`` marks those that end before the header.
     """
 
     numbers: NDArray[Any]
@@ -34,6 +35,7 @@ class Block:
     stored: dict[int, Flags] = field(default_factory=dict)
     ragged: Flags | None = None
     short: Flags | None = None
+    cut: Flags | None = None
 
 
 def transposed(rows: Sequence[Sequence[str]]) -> dict[int, Cells]:
@@ -63,6 +65,7 @@ class Table:
     stored: dict[str, Flags]
     ragged: Flags
     short: Flags
+    cut: Flags
     bare: Flags
     labels: _labels.Labels
     foot: list[Row]
@@ -111,6 +114,7 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
         for i in set(layout.keys) - {layout.positions["value"]}:
             bare |= ~filled.get(i, nothing)
         used &= ~(again := _repeats(layout, cells, nothing))
+        _refuse_another_header(layout, block.numbers, cells)
         parts["again"].append(block.numbers[again])
         if not used.any():
             continue
@@ -119,8 +123,8 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
             cells = {i: column.filter(pa.array(used)) for i, column in cells.items()}
         numbers = block.numbers[keep].astype(np.int32)
         parts["numbers"].append(numbers)
-        parts["ragged"].append((nothing if block.ragged is None else block.ragged)[keep])
-        parts["short"].append((nothing if block.short is None else block.short)[keep])
+        for name, marks in (("ragged", block.ragged), ("short", block.short), ("cut", block.cut)):
+            parts[name].append((nothing if marks is None else marks)[keep])
         parts["bare"].append(bare[keep])
         parts["labels"].append(_labels.find(cells, count))
         for role, i in layout.positions.items():
@@ -139,6 +143,7 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
         {role: _joined(flags) for role, flags in stored.items()},
         _joined(parts["ragged"]),
         _joined(parts["short"]),
+        _joined(parts["cut"]),
         _joined(parts["bare"]),
         _labels.joined(parts["labels"]),
         [row for end in ends for row in _rows(*end)] if gaps else [],
@@ -162,6 +167,25 @@ def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Flags) -> Flags:
     for i, name in names.items():
         same &= _arrow.mask(pc.equal(cells[i], name)) if i in cells else nothing
     return same
+
+
+def _refuse_another_header(layout: Layout, numbers: NDArray[Any], cells: dict[int, Cells]) -> None:
+    """It has another column's name in the place of the value, and no number anywhere."""
+    value = layout.positions["value"]
+    if not layout.header or value not in cells or _arrow.content(cells[value]).max(initial=0) < 65:
+        return
+    names = {name.lower() for name in layout.header.cells if name and not is_number(name)}
+    others = pa.array(sorted(names - {layout.names[value].lower()}), pa.string())
+    rows = np.flatnonzero(_arrow.mask(pc.is_in(pc.utf8_lower(cells[value]), others)))
+    for row in _rows(
+        numbers[rows], {i: x.take(rows) for i, x in cells.items()} if rows.size else {}
+    ):
+        foreign = [cell for cell in row.cells if cell not in layout.header.cells]
+        if len(set(filter(None, row.cells))) > 1 and not any(map(is_datum, foreign)):
+            raise InputError(
+                f"Row {row.number} is a second header, with the columns in another order. "
+                "Put them in one order, or save each table in its own file."
+            )
 
 
 def _rows(numbers: NDArray[Any], cells: dict[int, Cells]) -> list[Row]:

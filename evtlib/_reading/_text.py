@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import TextIO
 
@@ -17,14 +17,17 @@ import pyarrow as pa
 import pyarrow.csv
 
 from evtlib._errors import InputError
-from evtlib._reading import _delimiter, _encoding, _files
+from evtlib._reading import _delimiter, _detection, _encoding, _files
 from evtlib._reading._delimiter import Delimiter, OpenQuoteError
+from evtlib._reading._grammar import is_date, is_number
 from evtlib._reading._layout import HEAD, Layout, locate
 from evtlib._reading._request import Request
 from evtlib._reading._table import Block, Table, gather, transposed
 
 BLOCK = 1 << 20  # characters
 _LONGEST_LINE = 1 << 22
+# Large numbers fill their columns, and leave one space between them or none.
+_RUN_TOGETHER = re.compile(r"-?[\d.]+( -?[\d.]+)+|-?\d*\.\d+([-.]\d[\d.]*)+")
 
 
 def read(file: Path, request: Request, notes: list[str]) -> Table:
@@ -41,7 +44,7 @@ def read(file: Path, request: Request, notes: list[str]) -> Table:
             sign, text, first = sign or declared[1], text[declared.end() :], 2
         remarks: list[str] = []
         delimiter = (
-            _delimiter.named(sign) if sign else _delimiter.detect(text, first, request, remarks)
+            _delimiter.named(sign) if sign else _detection.detect(text, first, request, remarks)
         )
         if not (head := delimiter.head(text, first, request)):
             raise _files.empty()
@@ -78,7 +81,7 @@ class _Splitter:
         self.needed = max(layout.names) + 1
         # A cell too many pushes the last one out. If that is never empty, empty extras are safe.
         self.padding = all(row.cell(self.width - 1) for row in layout.body[:-3] or layout.body)
-        self.spans = False
+        self.value, self.spans = layout.positions["value"], False
 
     def blocks(self, texts: Iterator[str]) -> Iterator[Block]:
         """One block for each text, or for two if a quoted cell straddles them."""
@@ -138,14 +141,17 @@ class _Splitter:
                 numbers.append(number)
                 rows.append(cells)
         widths = np.array([len(cells) for cells in rows])
-        ragged = widths > self.width
+        ragged, cut = widths > self.width, np.zeros(len(rows), bool)
         for j in np.flatnonzero(ragged):
+            cut[j] = self._cuts_a_number(rows[j])
             tolerated = self.padding or len(rows[j]) == self.usual
             ragged[j] = not tolerated or bool("".join(rows[j][self.width :]).strip())
             rows[j][self.width :] = [" ".join(rows[j][self.width :])]
         short = widths < min(self.width, self.needed)
         if self.delimiter.gap:
             ragged |= short
+            for j in np.flatnonzero(short):
+                cut[j] = any(_RUN_TOGETHER.fullmatch(x) and not is_date(x) for x in rows[j])
         if self.width == 1 and '""' in text:  # how a program writes a missing value in one column
             source = text.split("\n")
             rows = [
@@ -153,4 +159,14 @@ class _Splitter:
                 for number, cells in zip(numbers, rows, strict=True)
             ]
         self.spans |= '"' in text and any("\n" in cell for cells in rows for cell in cells)
-        return Block(np.array(numbers), transposed(rows), ragged=ragged, short=short)
+        return Block(
+            np.array(numbers), transposed(rows), ragged=ragged, short=short, cut=cut & ragged
+        )
+
+    def _cuts_a_number(self, cells: list[str]) -> bool:
+        """Whether the delimiter also marks the value's decimals, or any amount's thousands."""
+        return any(
+            (i == self.value or re.match(r"\d{3}(?!\d)", after))
+            and is_number(f"{before}{self.delimiter.sign}{after}")
+            for i, (before, after) in enumerate(pairwise(cells))
+        )

@@ -15,6 +15,10 @@ MISSING = frozenset(
 BLANKS = "\0 \t\n\r\v\f\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u2060\u3000\ufeff" + "".join(
     map(chr, range(0x2000, 0x2010))
 )
+DURATIONS = (
+    "Compute durations first: the end less the start, with the date of the extract as the end of "
+    "an open case, flagged as censored"
+)
 
 
 def fold(text: str) -> str:
@@ -37,9 +41,12 @@ def listed(items: Iterable[str], most: int = 30) -> str:
     return ", ".join(map(quoted, names[:most])) + more
 
 
-def option(keyword: str, value: object = True) -> str:
-    """An option as the command spells it, then as Python does."""
+def option(keyword: str, value: object = True, *, listed: bool = False) -> str:
+    """An option as the command spells it, then as Python does, where it may take a list."""
     flag = "--" + keyword.replace("_", "-")
+    if listed:
+        typed = f"{flag}={value}" if "e" in str(value) else f"{flag} {value}".strip()
+        return f"{typed} ({keyword}=[{value}])"
     if value is True:
         return f"{flag} ({keyword}=True)"
     if value is ...:

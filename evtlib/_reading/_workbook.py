@@ -16,7 +16,7 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from evtlib._errors import InputError
 from evtlib._reading import _files
 from evtlib._reading._grammar import CURRENCY, is_number
-from evtlib._reading._layout import HEAD, Layout, Row, has_names, locate, matches
+from evtlib._reading._layout import HEAD, Layout, Row, has_names, locate, named_part
 from evtlib._reading._numbers import one_currency
 from evtlib._reading._request import Request
 from evtlib._reading._table import Block, Table, gather, transposed
@@ -63,7 +63,7 @@ def _read(file: Path, request: Request, notes: list[str], stack: ExitStack) -> T
     size = HEAD + (request.header_row or 0)
     every = [sheet.title for sheet in book.worksheets]
     shown = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    names = shown if request.sheet is None else [_named(request.sheet, every)]
+    names = shown if request.sheet is None else [named_part(request.sheet, every, "sheet")]
     heads = {name: [row for row, _ in islice(lines(name), size)] for name in names}
     name = _choose({name: head for name, head in heads.items() if head}, every, request)
     notes.append(f"The file is an xlsx workbook, and the sheet is {quoted(name)}.")
@@ -77,17 +77,12 @@ def _read(file: Path, request: Request, notes: list[str], stack: ExitStack) -> T
 
 
 def _inspect(file: Path) -> set[str]:
-    """Refuse an archive that is too large or no workbook, and see what needs extra care."""
+    """Refuse an archive that is too large, and see what needs extra care."""
     found = set()
     with zipfile.ZipFile(file) as archive:
         size = sum(part.file_size for part in archive.infolist())
         _files.within(size, _files.MAX_WORKBOOK_BYTES, f"Unpacked, {quoted(file.name)} takes")
         parts = [n for n in archive.namelist() if re.match(r"xl/work(book|sheets/).*\.xml$", n)]
-        if not parts:
-            raise InputError(
-                f"{quoted(file.name)} is a zip archive or a document like .ods or .xlsb, not an "
-                f"xlsx workbook. {_files.SAVE_AGAIN}"
-            )
         for part in parts:
             with archive.open(part) as stream:
                 data = b""
@@ -95,19 +90,6 @@ def _inspect(file: Path) -> set[str]:
                     data = data[-500:] + more
                     found |= {name for name, sign in _SIGNS.items() if sign.search(data)}
     return found
-
-
-def _named(name: str, every: list[str]) -> str:
-    if len(found := matches(name, every)) == 1:
-        return every[found[0]]
-    if name in every:
-        return name
-    if re.fullmatch("[0-9]{1,5}", name) and 1 <= int(name) <= len(every):
-        return every[int(name) - 1]
-    raise InputError(
-        f"No sheet is named {quoted(name)}, as given to {option('sheet', ...)}. "
-        f"The sheets are {listed(every)}."
-    )
 
 
 def _choose(heads: dict[str, list[Row]], every: list[str], request: Request) -> str:

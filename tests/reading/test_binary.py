@@ -106,14 +106,11 @@ def test_what_is_hidden(workbook):
     assert values(file, "x", sheet="Old") == [3]
 
 
-def test_workbooks_that_are_refused(workbook, refusal, monkeypatch, tmp_path):
+def test_workbooks_that_are_refused(workbook, refusal, monkeypatch):
     entity = b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'
     assert "damaged" in refusal(values, rewritten(workbook(ROWS), b"<worksheet", entity), "x")
     far = rewritten(workbook(ROWS), b'<row r="3"', b'<row r="999999999"')
     assert "past row" in refusal(values, far, "x")
-    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
-        archive.writestr("data.csv", "x\n1\n")
-    assert "zip archive" in refusal(values, tmp_path / "a.zip")
     monkeypatch.setattr(_files, "MAX_WORKBOOK_BYTES", 1000)
     assert "Unpacked" in refusal(values, workbook(ROWS), "x")
 

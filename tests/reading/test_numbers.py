@@ -60,29 +60,64 @@ def test_one_number(read, cell, value):
 
 
 @pytest.mark.parametrize(
-    ("cell", "why"),
+    ("cell", "why", "advised"),
     [
-        ("", "the value is missing"),
-        *((cell, "is a missing value") for cell in ("NA", "n/a", "nan", "-", "#N/A")),
-        *((cell, "is a date") for cell in ("2020-01-02", "01.02.2020", "1/2/20", "12:30")),
-        ("#DIV/0!", "is a spreadsheet error"),
-        *((cell, "finite") for cell in ("inf", "1e999")),
-        *(
-            (cell, "is not a number")
-            for cell in ("12k", "1.2M", "12 k€", "<5", "10-20", "1,23,4", "12 34", "--5", "(-5)")
-        ),
-        *((cell, "is not a number") for cell in ("12€50", "1_000", "0x10", "1e", "5²", "1..2")),
+        ("", "the value is missing", True),
+        *((cell, "is a missing value", True) for cell in ("NA", "n/a", "nan", "-", "#N/A")),
+        ("#DIV/0!", "is a spreadsheet error", True),
+        ("pending", "is not a number", True),
+        *((cell, "is a date", False) for cell in ("2020-01-02", "01.02.2020", "1/2/20", "12:30")),
+        *((cell, "is not a number", False) for cell in ("<5", "trace", "1,23,4", "--5", "(-5)")),
+        *((cell, "is not a number", False) for cell in ("12€50", "1_000", "0x10", "5²", "1..2")),
     ],
 )
-def test_an_unreadable_value_is_refused_or_dropped(read, refusal, cell, why):
+def test_an_unreadable_value_is_refused_or_dropped(read, refusal, cell, why, advised):
     text = table("7.5", cell, "9")
     message = refusal(read, text, "x")
     assert message.startswith("Row 3, column 'x': ")
     assert why in message
-    assert "--drop-invalid (drop_invalid=True)" in message
+    assert ("--drop-invalid (drop_invalid=True)" in message) == advised
     reading = read(text, "x", drop_invalid=True)
     assert (reading.sample.values.tolist(), reading.rows, reading.dropped) == ([7.5, 9], 3, 1)
     assert "Dropped 1 of 3 rows as invalid: row 3." in reading.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("inf", "1e999", "#####", "*****", ">1000", "≥ 50", "over 100", "10-20", "$1M-$2M"),
+        *("12 34", "1.2m", "3 Mrd.", "2 lakh", "4 crore", "EUR 2 Md", "1.2T", "1e", "1.234.5"),
+    ],
+)
+def test_what_may_be_a_large_value_is_never_dropped(read, refusal, cell):
+    for drop in (False, True):
+        message = refusal(read, table("7.5", "NA", cell, "9"), "x", drop_invalid=drop)
+        assert message.startswith("Row 4, column 'x': ")
+        assert "never dropped" in message
+        assert "drop-invalid" not in message
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        *[("12k", 12e3), ("2.5K", 2500), ("1.2M", 1.2e6), ("3B", 3e9), ("1.1bn", 1.1e9)],
+        *[("12 k€", 12e3), ("1,5 Mio €", 1.5e6), ("$4.1m", 4.1e6), ("(0.07M)", -70e3)],
+        *[("2 million", 2e6), ("1,250.5K", 1_250_500), ("0.00K", 0), ("9.9B+", 9.9e9)],
+    ],
+)
+def test_an_amount_with_a_suffix(read, cell, value):
+    reading = read(table(cell), "x")
+    assert reading.sample.values.tolist() == [value]
+    assert any(f"was read as {value:,.0f}." in note for note in reading.notes)
+
+
+def test_a_letter_that_may_be_a_flag_is_no_suffix(read, refusal):
+    assert "may be a flag" in refusal(read, table(*"123456789", "14", "2.5M"), "x")
+
+
+def test_a_column_of_dates_leads_to_durations(read, refusal):
+    for rows in (3, 1200):
+        assert "Compute durations" in refusal(read, table(*["2020-03-01", ""] * rows), "x")
 
 
 @pytest.mark.parametrize(("mark", "other"), [",.", ".,"])
@@ -175,6 +210,29 @@ def test_a_whole_outcome_is_never_dropped(read, refusal, drop):
     assert "third code" in message("open", "closed", "reopened", "closed", flag="closed")
     assert "never holds 'died'" in message("dead", "alive", flag="died")
     assert "gaps" in message("x", "", "", "x", flag="x")
+
+
+@pytest.mark.parametrize(
+    ("codes", "options"),
+    [
+        ("2 0 1 2", {"observed": "dead", "flag": 2}),
+        ("1 0 2 1", {"observed": "dead", "flag": 1}),
+        ("0 1 2 0", {"censored": "dead", "flag": [1, 2]}),
+        ("paid open open denied", {"observed": "dead", "flag": ["paid", "denied"]}),
+        ("paid open reopened paid", {"censored": "dead", "flag": ["open", "reopened"]}),
+        ("paid open reopened denied", {"censored": "dead", "flag": ["open", "reopened"]}),
+    ],
+)
+def test_a_status_with_more_than_two_codes(read, codes, options):
+    reading = read(flagged(*codes.split()), "x", **options)
+    assert reading.sample.observed.tolist() == [True, False, False, True]
+    assert all(repr(code) in reading.notes[-1] for code in codes.split())
+
+
+def test_a_nine_among_the_flags_is_not_guessed(read, refusal):
+    text = flagged(*["2", "1", "9", "2", "1", "9"])
+    assert "'9' is a third code" in refusal(read, text, "x", observed="dead", flag=2)
+    assert read(text, "x", observed="dead", flag=2, missing=9, drop_invalid=True).dropped == 2
 
 
 def test_a_stray_code_is_a_fault_of_its_row(read, refusal):

@@ -1,0 +1,75 @@
+"""A table whose columns have names and types already."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from evtlib._errors import InputError
+from evtlib._reading import _files
+from evtlib._reading._arrow import Cells
+from evtlib._reading._layout import Layout, choose
+from evtlib._reading._request import Request
+from evtlib._reading._table import Block, Table, gather
+from evtlib._reading._words import BLANKS, DURATIONS, quoted
+
+# Given the positions of some columns, their cells, a run of rows at a time.
+Batches = Callable[[list[int]], Iterable[list[Cells]]]
+
+
+def read(schema: Any, rows: int, batches: Batches, request: Request, notes: list[str]) -> Table:
+    """The table with this Arrow schema and so many rows."""
+    if not (fields := list(schema)) or not rows:
+        raise _files.empty("The table")
+    _files.few_enough(rows)
+    _files.narrow_enough(len(fields))
+    names = {i: field.name.strip(BLANKS) for i, field in enumerate(fields)}
+    own = {i: name for i, name in names.items() if not name.startswith("__index_level_")} or names
+    positions = choose(own, request, notes, headed=True, single=len(own) == 1)
+    for i in positions.values():
+        if not _is_readable(kind := fields[i].type):
+            dates = pa.types.is_date(kind) or pa.types.is_timestamp(kind)
+            remedy = "Convert it first: a duration, for instance, to a number of days"
+            raise InputError(
+                f"Column {quoted(names[i])} holds {quoted(str(kind))}, not numbers or flags. "
+                f"{DURATIONS if dates else remedy}."
+            )
+    # Columns of text are read too, since one of them may label a row of totals.
+    wanted = [i for i in names if i in positions.values() or _is_words(fields[i].type)]
+    layout = Layout(None, [], own, positions, [], [])
+    return gather(_blocks(batches, wanted), layout, gaps=False)
+
+
+def _blocks(batches: Batches, wanted: list[int]) -> Iterator[Block]:
+    start = 1
+    for columns in batches(wanted):
+        cells = dict(zip(wanted, map(_cells, columns), strict=True))
+        yield Block(np.arange(start, start := start + len(columns[0])), cells)
+
+
+def _plain(kind: Any) -> Any:
+    return kind.value_type if pa.types.is_dictionary(kind) else kind
+
+
+def _is_words(kind: Any) -> bool:
+    return _plain(kind) in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def _is_number(kind: Any) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
+
+
+def _is_readable(kind: Any) -> bool:
+    checks = (_is_words, _is_number, pa.types.is_decimal, pa.types.is_boolean, pa.types.is_null)
+    return any(check(_plain(kind)) for check in checks)
+
+
+def _cells(column: Cells) -> Cells:
+    """Floats or text. Decimals go through text, which rounds them as a CSV file would."""
+    column = column.cast(_plain(column.type))
+    if pa.types.is_decimal(column.type):
+        return column.cast(pa.string()).cast(pa.float64())
+    if _is_number(column.type):
+        return column.cast(pa.float64(), safe=False)
+    return column.cast(pa.string()).fill_null("")
