@@ -1,6 +1,7 @@
 """The ``evtlib`` command."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -76,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _report_arguments(report: argparse.ArgumentParser) -> None:
     """Each but --out is a parameter of the report's notebook, which holds the defaults."""
-    report.description = "Analyse the tail of one column of a CSV, text, xlsx or Parquet file."
+    report.description = "Analyse the tail of one column of a CSV, xlsx or other data file."
     report.add_argument("file", metavar="FILE")
     report.add_argument(
         "-o",
@@ -92,10 +93,22 @@ def _report_arguments(report: argparse.ArgumentParser) -> None:
     add("--observed", metavar="COL", help="flags that are true where the value is exact")
     add("--censored", metavar="COL", help="flags that are true where it is only a lower bound")
     add("--truncated-at", metavar="COL", help="limits above which a value would leave no record")
-    add("--flag", metavar="TEXT", help="the flag that means true, such as 2 or dead")
+    add(
+        "--flag",
+        action="append",
+        metavar="TEXT",
+        help="the flag that means true, such as 2 or dead; repeat for several",
+    )
+    add(
+        "--missing",
+        action="extend",
+        nargs="*",
+        metavar="CODE",
+        help="codes for a missing value, such as -9999; alone, it says that there are none",
+    )
 
     add = report.add_argument_group("the file, where it can be read in two ways").add_argument
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip archive")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--delimiter", metavar="MARK", help="what separates the columns")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
@@ -111,20 +124,22 @@ def _report_arguments(report: argparse.ArgumentParser) -> None:
 
 
 def _dispatch(options: argparse.Namespace) -> None:
+    if options.command == "report":
+        from evtlib.report._command import report
+
+        report(vars(options), options.out)
+        return
     try:
         from evtlib.book import _commands
         from evtlib.book._source import Source
     except ModuleNotFoundError as error:
         raise BuildError(
             f"This command needs the book extra, and {error.name} is missing. "
-            "In a clone of the repository, run: pip install '.[book]'"
+            "In a clone of the repository, run: "
+            'pip install ".[book]"'
         ) from None
     source = Source(HOME)
-    if options.command == "report":
-        from evtlib.report._command import report
-
-        report(vars(options), options.out)
-    elif options.command == "build":
+    if options.command == "build":
         quick, jobs = options.profile == "quick", _checks.count(options.jobs, "--jobs")
         _commands.build(
             source, options.out, quick=quick, jobs=jobs, only=options.chapter, pdf=options.pdf
@@ -141,6 +156,8 @@ def _dispatch(options: argparse.Namespace) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows cannot take every character
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Being terminated cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -149,6 +166,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse(str(error))
     except OSError as error:
         return _refuse(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except MemoryError:
+        return _refuse("Memory ran out. Close other programs, or use a smaller file.")
     except KeyboardInterrupt:
         return _refuse("Interrupted. Earlier output is as it was.", status=130)
     finally:

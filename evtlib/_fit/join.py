@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evtlib import _checks
 from evtlib._arrays import Floats, plain, quiet
-from evtlib._empirical import product_limit
+from evtlib._empirical import SurvivalCurve, product_limit
 from evtlib._fit.doubts import warn_of_doubts, warn_of_fit
 from evtlib._fit.location import locate, values_not_excesses
 from evtlib._fit.tail import TailFit
@@ -118,6 +118,16 @@ def fit_tail(
     warn_of_doubts(sample, count, start)
     warn_of_fit(result, tail.doubt)
     return _with_index_intervals(result) if model == "pareto" else result
+
+
+def on_curve(tail: TailFit, curve: SurvivalCurve) -> TailFit:
+    """The same tail above another body: a curve whose largest values are those of the fit."""
+    probability, variance = curve._after(curve.sample.n - tail.k)
+    moved = replace(
+        tail, curve=curve, tail_probability=plain(probability), _log_probability_variance=variance
+    )
+    # The index's intervals depend on the curve, and are bound to the fit that they were made for.
+    return _with_index_intervals(moved) if tail.model == "pareto" else moved
 
 
 def _with_index_intervals(tail: TailFit) -> TailFit:

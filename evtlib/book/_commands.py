@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 
 from evtlib._errors import BuildError, InputError
+from evtlib._staging import check_writable, staging
 from evtlib.book import _reader, _verify
 from evtlib.book._cache import Cache
 from evtlib.book._execute import execute
@@ -34,6 +35,7 @@ def build(
     plan = [(chapter, chapter.quick() if quick else {}) for chapter in source.select(only)]
     target, cache = out / "html", Cache(out / CACHE, source)
     publish.check(target)
+    check_writable(out, "Give another --out.")
     if pdf:
         render.check_latex()
     with _scratch() as work:
@@ -54,6 +56,8 @@ def verify(source: Source, *, jobs: int, only: Sequence[str], update: bool) -> N
     """Run the chapters afresh, and compare their results with the record or write them to it."""
     plan = [(chapter, dict[str, object]()) for chapter in source.select(only)]
     record = {} if update and not source.record.exists() else _verify.read(source.record)
+    if update:
+        check_writable(source.record.parent, "Update the record in a clone of your own.")
     data = _verify.data(source)
     edited = _verify.changed_data(record.get("data", {}), data)
     for line in edited:
@@ -94,17 +98,18 @@ def run(
         raise InputError(f"{out.parent} holds the book's own notebooks. Write somewhere else.")
     if out.exists() and out.stat().st_size and not _reader.is_untouched_run(out):
         raise InputError(f"{out} holds work that a run did not write. Move it, or give another -o.")
+    check_writable(out.parent, "Give another -o.")
     venue.check()
     code = (cell.source for cell in chapter.read().cells if cell.cell_type == "code")
     if venue != Venue() and not any("simulate.study(" in text for text in code):
         print(f"{name} does not call simulate.study, so it runs on one core and cannot resume.")
     plain = PlainMarkdown(source)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".evtlib-", dir=out.parent) as folder:
-        work = Path(folder).resolve()
+    with _scratch() as work:
         (done,) = execute([(chapter, changes)], work, None, jobs=1, venue=venue)
-        nbformat.write(_reader.executed_copy(done, plain), work / "done")
-        (work / "done").replace(out)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with staging(out.parent) as stage:
+        nbformat.write(_reader.executed_copy(done, plain), stage / "done")
+        (stage / "done").replace(out)
     print(f"Wrote {out}")
 
 

@@ -23,6 +23,7 @@ from evtlib.simulate._venue import Venue
 
 Plan: TypeAlias = Sequence[tuple[Notebook, Mapping[str, Any]]]
 _THREADS = ("MKL_NUM", "OMP_NUM", "OPENBLAS_NUM", "VECLIB_MAXIMUM")
+_PERSONAL = {"PYTHONSTARTUP", "PYTHONINSPECT", "PYTHONOPTIMIZE", "PYTHONWARNINGS"}
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class _Runner:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                text=True,
+                encoding="utf-8",
                 errors="replace",
             )
             self.processes.append(process)
@@ -120,6 +121,8 @@ class _Runner:
                     state["last words"] = line.strip()
         if "error" in state or process.returncode:
             cause = state.get("error") or state.get("last words", "The run was killed.")
+            if "MemoryError" in cause or "DeadKernelError" in cause:
+                cause += " If memory ran out, use fewer replicates, or fewer --jobs."
             raise chapter.failure(state["cell"], " ".join(cause.split()))
         executed = nbformat.read(path, as_version=4)
         numbers = _fill_in(chapter, executed)
@@ -133,13 +136,17 @@ class _Runner:
 
 
 def _environment(work: Path, figures: Path | None) -> dict[str, str]:
-    """Make 'python3' mean this interpreter, whatever kernels the user has installed."""
+    """Make 'python3' mean this interpreter, and keep the user's settings from reaching it."""
     kernel = work / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     spec = {"argv": command, "display_name": "Python 3", "language": "python"}
     (kernel / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
-    return os.environ | {
+    (work / "matplotlibrc").touch()
+    return {name: x for name, x in os.environ.items() if name not in _PERSONAL} | {
+        "MATPLOTLIBRC": str(work / "matplotlibrc"),
+        "JUPYTER_CONFIG_DIR": str(work / "jupyter"),
+        "PYTHONIOENCODING": "utf-8",
         "JUPYTER_PATH": str(work / "jupyter"),
         "IPYTHONDIR": str(work / "ipython"),  # no start-up file or history of the user's
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",

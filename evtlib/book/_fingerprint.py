@@ -4,6 +4,8 @@ import hashlib
 import json
 import platform
 from collections.abc import Iterable
+from contextlib import suppress
+from email.parser import HeaderParser
 from importlib import metadata
 from pathlib import Path
 
@@ -30,5 +32,12 @@ def files(folder: Path, pattern: str = "**/*", skip: Iterable[str] = ()) -> dict
 
 def packages() -> dict[str, str]:
     """The version of Python and of everything installed."""
-    installed = {each.name: each.version for each in reversed(list(metadata.distributions()))}
+    installed: dict[str, str] = {}
+    for each in metadata.distributions():
+        # An interrupted pip leaves folders with no metadata, or with half of it.
+        with suppress(OSError, ValueError):
+            text = each.read_text("METADATA") or each.read_text("PKG-INFO") or ""
+            fields = HeaderParser().parsestr(text)
+            if (name := fields["Name"]) and (version := fields["Version"]):
+                installed.setdefault(name, version)
     return {"Python": platform.python_version(), **installed}

@@ -11,10 +11,11 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from evtlib import _checks
+from evtlib import _checks, _parameters
 from evtlib._errors import BuildError, InputError
 
 QUICK_REPLICATES = 40
+MOST_REPLICATES = 10**8
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,12 @@ class Notebook:
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
-        return {
-            name: ast.literal_eval(node) for name, node in self._assignments(self.read()).items()
-        }
+        try:
+            return _parameters.defaults(self._parameters_cell(self.read()).source)
+        except (SyntaxError, ValueError):
+            raise BuildError(
+                f"Each line in the parameters cell of {self.path.name} must be name = constant."
+            ) from None
 
     def quick(self) -> dict[str, Any]:
         """The parameters that the quick profile changes."""
@@ -91,21 +95,20 @@ class Notebook:
                 f"{name} must be of type {kind.__name__}, like {self.defaults[name]!r}, not "
                 f"{text!r}. The parameters of {self.name}: {valid}."
             )
+        if name == "replicates" and isinstance(value, int) and not 1 <= value <= MOST_REPLICATES:
+            raise InputError(
+                f"replicates must be from 1 to {MOST_REPLICATES:,}, not {value:,}. The book uses "
+                f"{self.defaults[name]:,}, and time and memory grow in proportion."
+            )
         return value
 
     def with_parameters(self, changes: Mapping[str, Any]) -> NotebookNode:
         """The notebook with new values in its own parameters cell. Papermill would add a second."""
         notebook = self.read()
         cell = self._parameters_cell(notebook)
-        lines = cell.source.encode().split(b"\n")  # the parser counts columns in bytes
-        for name, node in self._assignments(notebook).items():
-            if name in changes:
-                line = lines[node.lineno - 1]
-                value = repr(changes[name]).encode()
-                lines[node.lineno - 1] = (
-                    line[: node.col_offset] + value + line[node.end_col_offset :]
-                )
-        cell.source = b"\n".join(lines).decode()
+        cell.source = _parameters.changed(
+            cell.source, {x: changes[x] for x in self.defaults if x in changes}
+        )
         return notebook
 
     def _parameters_cell(self, notebook: NotebookNode) -> NotebookNode:
@@ -115,22 +118,6 @@ class Notebook:
         if len(cells) != 1:
             raise BuildError(f"{self.path.name} must have one cell tagged 'parameters'.")
         return cells[0]
-
-    def _assignments(self, notebook: NotebookNode) -> dict[str, ast.expr]:
-        found = {}
-        try:
-            for line in ast.parse(self._parameters_cell(notebook).source).body:
-                match line:
-                    case ast.Assign([ast.Name(name)], value) if line.lineno == line.end_lineno:
-                        ast.literal_eval(value)
-                        found[name] = value
-                    case _:
-                        raise ValueError
-        except (SyntaxError, ValueError):
-            raise BuildError(
-                f"Each line in the parameters cell of {self.path.name} must be name = constant."
-            ) from None
-        return found
 
 
 @dataclass(frozen=True)

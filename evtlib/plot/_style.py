@@ -1,5 +1,7 @@
 """The book's one style."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -80,6 +82,14 @@ def use_style() -> None:
             "legend.fontsize": 9.5,
         }
     )
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """The book's style for a while, over Matplotlib's defaults and not over the user's settings."""
+    with mpl.style.context("default"):
+        use_style()
+        yield
 
 
 def axes_or_new(ax: Axes | None) -> Axes:

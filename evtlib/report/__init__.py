@@ -1,9 +1,9 @@
-"""What the notebook of ``evtlib report`` uses. It needs the ``book`` extra.
+"""What the notebook of ``evtlib report`` uses.
 
 The page and ``summary.json`` are written by the command, whose machinery is private.
 """
 
-from evtlib.report._handover import read
+from evtlib.report._data import read
 from evtlib.report._report import Report
 
 __all__ = ["Report", "read"]

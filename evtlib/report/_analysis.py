@@ -14,6 +14,7 @@ from evtlib._empirical import SurvivalCurve
 from evtlib._empirical.curves import quiet_product_limit
 from evtlib._errors import FitError, InputError, TailWarning
 from evtlib._fit import TailFit, fit_tail
+from evtlib._fit.join import on_curve
 from evtlib._fit.tail_models import Model
 from evtlib._results import Estimate, IndexPath
 from evtlib._sample import Sample
@@ -60,6 +61,14 @@ class Measure:
     @property
     def name(self) -> str:
         return self.function.__name__
+
+    def may_diverge(self, number: Number, gamma: Number) -> bool:
+        """Whether the data allow an index at which it is infinite."""
+        unlimited = self.name == "premium" and self.arguments.get("limit") is None
+        has_pole = unlimited or self.name in {"mean", "cte", "tvar"}
+        return number.high == np.inf or (
+            has_pole and gamma.high * self.arguments.get("aversion", 1) >= 1
+        )
 
     def start(self, tail: TailFit) -> float | None:
         """Its quantile or its retention, if it has one. The measure gives any warning."""
@@ -111,9 +120,15 @@ class Analysis:
 
     @cached_property
     def depth(self) -> int:
-        """The largest k that the report looks at."""
+        """The largest k that the report draws."""
         k = int(self.fit.k) if self.fit else 0
         return max(min(4 * k, self.positive - 1), k)
+
+    @property
+    def wide(self) -> int:
+        """The largest k that is checked and tried: 4k, held to a third of the positive values."""
+        k = int(self.fit.k) if self.fit else 0
+        return max(min(4 * k, self.positive // 3), k)
 
     @property
     def is_pooled(self) -> bool:
@@ -136,11 +151,11 @@ class Analysis:
 
     @cached_property
     def over_k(self) -> list[Trial]:
-        """From a quarter of k to four times k, wherever there is a fit."""
+        """From a quarter of k to ``wide``, wherever there is a fit."""
         if self.chosen is None:
             return []
         k = self.chosen.tail.k
-        grid = sorted({int(np.clip(round(k * factor), 1, self.depth)) for factor in _FACTORS})
+        grid = sorted({int(np.clip(round(k * factor), 1, self.wide)) for factor in _FACTORS})
         trials = (self.chosen if each == k else self._other(each, "pareto") for each in grid)
         return [trial for trial in trials if trial]
 
@@ -151,14 +166,7 @@ class Analysis:
 
     def _other(self, k: int, model: Model) -> Trial | None:
         with attempt():
-            chance, variance = self.curve._after(self.curve.sample.n - k)
-            joined = replace(
-                fit_tail(self.top, k, model=model),
-                curve=self.curve,
-                tail_probability=float(chance),
-                _log_probability_variance=variance,
-            )
-            return self._trial(joined, [])
+            return self._trial(on_curve(fit_tail(self.top, k, model=model), self.curve), [])
         return None
 
     def _trial(self, tail: TailFit, heard: list[str]) -> Trial:

@@ -30,7 +30,12 @@ def answer(found: Findings) -> Iterator[Markup]:
     if found.doubts:
         yield tag("ul", *map(_warning, found.doubts), kind="warnings")
     rows = [
-        _row(label(measure), f"{_meaning(measure)} {_BASES.get(basis, '')}", number)
+        _row(
+            label(measure),
+            f"{_meaning(measure)} {_BASES.get(basis, '')}",
+            number,
+            low_only=found.headline(measure, number) == "low",
+        )
         for measure, number, basis in found.measures
         if basis != "withheld"
     ]
@@ -90,10 +95,12 @@ def _warning(doubt: Doubt) -> Markup:
     )
 
 
-def _row(name: str, meaning: str, number: Number) -> list[str]:
+def _row(name: str, meaning: str, number: Number, *, low_only: bool = False) -> list[str]:
     value, _, low, high = (tag("span", rounded(x, precision(number))) for x in number)
     limits = low + " or more" if number.high == np.inf else low + " to " + high
     heading = name + Markup("<br>") + tag("small", meaning.strip())
+    if low_only:
+        return [heading, "at least " + low, "no upper limit"]
     return [heading, value, "none" if np.isnan(number.low) or np.isnan(number.high) else limits]
 
 

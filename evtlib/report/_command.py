@@ -2,48 +2,38 @@
 
 import json
 import math
-import tempfile
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
 from evtlib._errors import InputError
 from evtlib._reading import read_sample
-from evtlib._sample import Sample
-from evtlib.book._execute import execute
-from evtlib.book._source import Notebook
-from evtlib.report import _handover, _output, _page
+from evtlib.report import _notebook, _output, _page
 from evtlib.report._html import visible
 from evtlib.report._warnings import TITLES
 from evtlib.report._words import rounded
 
-TEMPLATE = Notebook(Path(__file__).with_name(_output.NOTEBOOK))
-_OF_THE_ANALYSIS = {"file", "k", "levels", "retention", "limit", "aversion"}
 _MOST_LEVELS = 20
 
 
 def report(options: Mapping[str, Any], out: Path) -> None:
     """``options`` are the notebook's parameters, with None for one that was not given."""
-    given = {name: options[name] for name in TEMPLATE.defaults if options[name] is not None}
+    given = {name: options[name] for name in _notebook.defaults() if options[name] is not None}
     given = _checked(given)
     _output.check(out)
-    reading = read_sample(
-        given["file"], **{name: x for name, x in given.items() if name not in _OF_THE_ANALYSIS}
-    )
-    _check_against(reading.sample, given)
-    given["file"] = str(Path(given["file"]).absolute())
-    with tempfile.TemporaryDirectory(prefix="evtlib-", ignore_cleanup_errors=True) as folder:
-        work = Path(folder).resolve()
-        _handover.store(reading, work)
-        del reading  # the kernel needs the memory
-        with _handover.offered(work):
-            (run,) = execute([(TEMPLATE, given)], work, None, jobs=1)
-    page, summary = _page.render(run.notebook)
-    notebook = nbformat.writes(run.notebook) + "\n"
-    _output.write(out, {_output.PAGE: page, _output.NOTEBOOK: notebook, _output.SUMMARY: summary})
-    _announce(json.loads(summary), out)
+    file = Path(os.path.expanduser(given["file"]))  # noqa: PTH111 (never raises)
+    if not os.path.isfile(file):  # noqa: PTH113 (never raises)
+        read_sample(file)  # for its refusal: the notebook would look for the file elsewhere
+    notebook, names = _notebook.run(given | {"file": str(file.absolute())}, _check_against_data)
+    summary = names["report"]._findings.summary()
+    texts = {
+        _output.PAGE: _page.render(notebook, summary),
+        _output.NOTEBOOK: _notebook.as_text(notebook),
+        _output.SUMMARY: json.dumps(summary, indent=2, allow_nan=False) + "\n",
+    }
+    _output.write(out, texts)
+    _announce(summary, out)
 
 
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
@@ -53,6 +43,8 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
             raise InputError(
                 f"--levels takes chances between 0 and 1, such as 0.995 for 99.5%, not {level:g}."
             )
+    if len(given.get("flag", [])) == 1:
+        (given["flag"],) = given["flag"]
     if "levels" in given:
         given["levels"] = sorted(set(given["levels"]))
         if len(given["levels"]) > _MOST_LEVELS:
@@ -74,13 +66,17 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _check_against(sample: Sample, given: Mapping[str, Any]) -> None:
-    if given.get("k", 0) >= sample.n:
+def _check_against_data(given: Mapping[str, Any]) -> None:
+    """Given the notebook's variables, once they hold the reading."""
+    if "reading" not in given:
+        return
+    sample = given["reading"].sample
+    if (given["k"] or 0) >= sample.n:
         raise InputError(
             f"--k is {given['k']}, but must be below the number of values, {sample.n:,}. "
             "Leave it out for the default."
         )
-    if given.get("retention", 0) < 0 <= sample.values[0]:
+    if (given["retention"] or 0) < 0 <= sample.values[0]:
         raise InputError("--retention is negative, but no value is. Give 0 or more.")
 
 

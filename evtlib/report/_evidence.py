@@ -42,7 +42,7 @@ class Evidence:
 
     def __init__(self, analysis: Analysis, tail: TailFit) -> None:
         self.analysis, self.tail, self.sample = analysis, tail, analysis.sample
-        self.k = int(tail.k)
+        self.k, self.wide = int(tail.k), analysis.wide
         self.observed = int(self.sample.observed[-self.k :].sum())
 
     @property
@@ -70,11 +70,6 @@ class Evidence:
             self.sample.values[start:][self.sample.observed[start:]], return_counts=True
         )
 
-    @property
-    def wide(self) -> int:
-        """Four times k, but no more than a third of the positive values."""
-        return min(4 * self.k, self.analysis.positive // 3)
-
     @cached_property
     def shapes(self) -> list[Shape]:
         ks = [self.k, self.wide] if self.wide > self.k else [self.k]
@@ -83,8 +78,8 @@ class Evidence:
     @cached_property
     @quiet
     def drift(self) -> Drift:
-        """Chapter 16's check of k against 4k. Where k is too large for that, k/4 against k."""
-        ks = (self.k, self.wide) if self.wide >= 2 * self.k else (max(self.k // 4, 1), self.k)
+        """Chapter 16's check of k against 4k. Where k is too large for that, it starts at k/4."""
+        ks = (self.k if self.wide >= 2 * self.k else max(round(self.k / 4), 1), self.wide)
         path, places = self.analysis.path, np.subtract(ks, 1)
         near, far = path.gamma[places]
         variance = -np.diff((path.se[places] / path.gamma[places]) ** 2)[0]

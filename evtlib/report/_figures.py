@@ -1,12 +1,10 @@
 """The pictures of a report. No text from the file enters them, and none has many points."""
 
 import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -18,7 +16,7 @@ from evtlib._empirical import SurvivalCurve
 from evtlib._results import IndexPath
 from evtlib.index import moment
 from evtlib.plot._paths import _K_LABEL
-from evtlib.plot._style import BLUE, GREEN, GREY, INK
+from evtlib.plot._style import BLUE, GREEN, GREY, INK, own_style
 from evtlib.report._analysis import Analysis, Trial
 from evtlib.report._evidence import Evidence
 from evtlib.report._pooling import pooled, ranks
@@ -34,18 +32,11 @@ class Picture(NamedTuple):
 
 
 def picture(draw: Callable[[Axes], None], alt: str, caption: str) -> Picture:
-    with _style(), np.errstate(all="ignore"):
+    with own_style(), np.errstate(all="ignore"):
         figure, file = Figure((WIDTH / 100, HEIGHT / 100)), io.BytesIO()
         draw(figure.subplots())
         figure.savefig(file, format="png", dpi=100 * DENSITY, metadata={"Software": None})
     return Picture(file.getvalue(), alt, caption)
-
-
-@contextmanager
-def _style() -> Iterator[None]:
-    with mpl.style.context("default"):
-        plot.use_style()
-        yield
 
 
 def _short(x: float, _: float) -> str:

@@ -18,7 +18,7 @@ class Findings:
     def __init__(self, reading: Reading, analysis: Analysis, name: str) -> None:
         self.reading, self.analysis, self.name = reading, analysis, name
         self.evidence = Evidence(analysis, analysis.tail) if analysis.tail else None
-        self.doubts = doubts(analysis, self.evidence, reading.dropped)
+        self.doubts = doubts(analysis, self.evidence, reading)
 
     @property
     def verdict(self) -> Literal["no-answer", "doubtful", "usable"]:
@@ -51,6 +51,12 @@ class Findings:
         start = measure.start(tail) or 0
         return "data" if in_body else "beyond" if start > sample.values[-1] else "tail"
 
+    def headline(self, measure: Measure, number: Number) -> Literal["value", "low"]:
+        """Which of a measure's numbers to quote."""
+        chosen = self.analysis.chosen
+        open_ended = chosen and measure.may_diverge(number, chosen.gamma)
+        return "low" if open_ended and np.isfinite(number.low) else "value"
+
     @property
     def trials(self) -> list[Trial]:
         """The fits at other k, and last the generalised Pareto one."""
@@ -80,7 +86,10 @@ class Findings:
             "k": tail and int(tail.k),
             "threshold": tail and _strict(tail.threshold),
             "tail_probability": tail and _strict(tail.tail_probability),
-            "measures": [_measure(m, x) | {"basis": basis} for m, x, basis in self.measures],
+            "measures": [
+                _measure(m, x) | {"basis": basis, "headline": self.headline(m, x)}
+                for m, x, basis in self.measures
+            ],
             "sensitivity": [
                 {
                     "model": trial.tail.model,
@@ -100,7 +109,12 @@ class Findings:
                 "not_positive": sample.n - analysis.positive,
                 "observed_in_tail": self.evidence and self.evidence.observed,
             },
-            "input": {"file": self.name, "columns": reading.columns, "notes": list(reading.notes)},
+            "input": {
+                "file": self.name,
+                "columns": reading.columns,
+                "unused": list(reading.unused),
+                "notes": list(reading.notes),
+            },
             "version": evtlib.__version__,
         }
 

@@ -7,11 +7,11 @@ import contextlib
 import hashlib
 import os
 import signal
-import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from evtlib._errors import InputError
+from evtlib._staging import check_writable, staging
 
 PAGE, NOTEBOOK, SUMMARY = "report.html", "report.ipynb", "summary.json"
 _NAMES = (PAGE, NOTEBOOK, SUMMARY)
@@ -30,11 +30,7 @@ def _content(path: Path) -> bytes:
 
 def check(out: Path) -> None:
     """Refuse a folder that `write` could not fill without harm."""
-    existing = next(each for each in (out, *out.absolute().parents) if os.path.lexists(each))
-    if not existing.is_dir():
-        raise InputError(f"{existing} is not a folder. Give another -o.")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"You may not write in {existing}. Give another -o.")
+    check_writable(out, "Give another -o.")
     page, _, seal = _content(out / PAGE).rpartition(_SEAL)
     sealed = seal.removesuffix(b" -->\n").split(b" ")
     for name, digest in zip(_NAMES, sealed if len(sealed) == 3 else [b""] * 3, strict=True):
@@ -53,12 +49,12 @@ def write(out: Path, texts: Mapping[str, str]) -> None:
     with _uninterrupted():
         try:
             out.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=".evtlib-", dir=out) as stage:
+            with staging(out) as stage:
                 for name, content in contents.items():
-                    Path(stage, name).write_bytes(content)
+                    (stage / name).write_bytes(content)
                 check(out)  # again, since the run took a while
                 for name in _NAMES:
-                    Path(stage, name).replace(out / name)
+                    (stage / name).replace(out / name)
         except OSError:
             for folder in new:
                 with contextlib.suppress(OSError):

@@ -1,15 +1,12 @@
-"""report.html and summary.json, from the executed notebook."""
+"""report.html, from the executed notebook."""
 
-import json
 from pathlib import Path
-from typing import Any
 
 from markdown_it import MarkdownIt
 from markupsafe import Markup
-from nbformat import NotebookNode
 
-from evtlib.book import _records
 from evtlib.report._html import tag
+from evtlib.report._notebook import Json
 
 _PAGE = Markup("""<!DOCTYPE html>
 <html lang="en-GB">
@@ -36,27 +33,23 @@ _FIGURE = Markup(
 )
 
 
-def render(notebook: NotebookNode) -> tuple[str, str]:
-    """The page and the summary. Each Markdown cell tagged ``page`` starts a section."""
+def render(notebook: Json, summary: Json) -> str:
+    """Each Markdown cell tagged ``page`` starts a section."""
     sections: list[list[Markup]] = []
-    summary: dict[str, Any] = {}
-    for cell in notebook.cells:
-        if "page" in cell.metadata.get("tags", []):
-            sections.append([Markup(MarkdownIt().render(cell.source))])
-        for output in list(cell.get("outputs", [])):
-            kind, content = _records.record_of(output)
-            if kind == "block":
-                sections[-1].append(Markup(output.data["text/html"]))
-            elif kind == "picture":
-                png, size = output.data["image/png"].strip(), output.metadata["image/png"]
-                sections[-1].append(_FIGURE.format(png=png, caption=content, **size))
-            elif kind == "summary":
-                summary = json.loads(content)
-                cell.outputs.remove(output)
+    for cell in notebook["cells"]:
+        if "page" in cell["metadata"].get("tags", []):
+            sections.append([Markup(MarkdownIt().render(cell["source"]))])
+        for output in cell.get("outputs", []):
+            data, record = output["data"], output["metadata"].get("evtlib", {})
+            if record.get("kind") == "block":
+                sections[-1].append(Markup(data["text/html"]))
+            elif record.get("kind") == "picture":
+                png, size = data["image/png"], output["metadata"]["image/png"]
+                sections[-1].append(_FIGURE.format(png=png, caption=record["content"], **size))
     page = _PAGE.format(
         file=summary["input"]["file"],
         style=Markup(Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
         sections=Markup("\n").join(tag("section", *parts) for parts in sections),
         version=summary["version"],
     )
-    return str(page), json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    return str(page)

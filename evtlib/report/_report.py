@@ -1,10 +1,9 @@
 """The one object that a report's notebook works with."""
 
 import base64
-import json
 import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from markupsafe import Markup
 
@@ -12,11 +11,11 @@ from evtlib import _checks
 from evtlib._fit import TailFit
 from evtlib._reading import Reading
 from evtlib._results import Estimate
-from evtlib.book import _records
 from evtlib.report._analysis import Analysis, Measure
 from evtlib.report._figures import HEIGHT, WIDTH, Picture
 from evtlib.report._findings import Findings
 from evtlib.report._html import tag, visible
+from evtlib.report._notebook import display
 from evtlib.report._sections import SECTIONS
 
 
@@ -52,7 +51,8 @@ class Report:
         if k is not None:
             k = int(_checks.ranks(k, reading.sample.n))
         analysis = Analysis(reading.sample, k, [Measure.of(each) for each in measures])
-        self._findings = Findings(reading, analysis, visible(Path(file).name))
+        path = PureWindowsPath(file) if PureWindowsPath(file).drive else Path(file)
+        self._findings = Findings(reading, analysis, visible(path.name))
         self.tail: TailFit | None = analysis.fit
 
     def show(self, section: str) -> None:
@@ -66,15 +66,16 @@ class Report:
             if isinstance(block, Picture):
                 shown = {"image/png": base64.b64encode(block.png).decode(), "text/plain": block.alt}
                 size = {"width": WIDTH, "height": HEIGHT, "alt": block.alt}
-                _records.emit("picture", block.caption, shown=shown, metadata={"image/png": size})
+                display(
+                    shown,
+                    {"evtlib": {"kind": "picture", "content": block.caption}, "image/png": size},
+                )
                 _show("caption", tag("p", tag("small", block.caption)))
             else:
                 _show("block", block)
-        if section == "answer":  # as text, since a notebook sorts the keys of its metadata
-            _records.emit("summary", json.dumps(self._findings.summary()))
 
 
 def _show(kind: str, html: Markup) -> None:
     """Jupyter would otherwise set the text between two dollar signs as mathematics."""
     shown = str(tag("div", html, kind="tex2jax_ignore mathjax_ignore"))
-    _records.emit(kind, shown={"text/html": shown, "text/plain": html.striptags()})
+    display({"text/html": shown, "text/plain": html.striptags()}, {"evtlib": {"kind": kind}})

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from evtlib.index import moment
 from evtlib.report import _figures
-from evtlib.report._analysis import Number, attempt
+from evtlib.report._analysis import Measure, Number, attempt
 from evtlib.report._answer import answer, plain_facts
 from evtlib.report._evidence import Evidence
 from evtlib.report._figures import Picture, picture
@@ -39,10 +39,18 @@ def _data(found: Findings) -> Blocks:
     reading, sample, analysis = found.reading, found.reading.sample, found.analysis
     rows: dict[str, str] = {"File": code(found.name)} if found.name else {}
     rows |= {_ROLES[role]: code(name) for role, name in reading.columns.items()}
+    if unused := reading.unused:
+        more = f" and {len(unused) - 30:,} more" * (len(unused) > 30)
+        rows["Columns not used"] = Markup(", ").join(map(code, unused[:30])) + more
     rows |= {"Rows": f"{reading.rows:,}", "Left out": f"{reading.dropped:,}"}
     rows["Censored"] = f"{sample.n - np.count_nonzero(sample.observed):,}"
     yield facts(rows)
     notes = [*map(visible, reading.notes), _ASSUMED[sample.scheme]]
+    if reading.unused:
+        notes.append(
+            "The columns not used play no part. If one holds a deductible, a count of like rows or "
+            "a year with other prices, the figures do not allow for it."
+        )
     if others := sample.n - analysis.positive:
         notes.append(
             f"Zero or negative: {counted(others, 'value')}. They count in every chance and in the "
@@ -169,7 +177,8 @@ def _sensitivity(found: Findings, e: Evidence) -> Blocks:
     columns = [
         [
             exact(float(f"{x.tail.threshold:.4g}")),
-            *(rounded(y.value) for y in (x.gamma, *x.measures)),
+            rounded(x.gamma.value),
+            *(_cell(measure, y, x.gamma) for measure, y in zip(measures, x.measures, strict=True)),
         ]
         for x in trials
     ]
@@ -180,6 +189,13 @@ def _sensitivity(found: Findings, e: Evidence) -> Blocks:
             column[:] = [tag("strong", x) for x in column]
     rows = zip(["Threshold", "Index", *map(label, measures)], *columns, strict=True)
     yield table("Estimates at other k", head, rows, "grid")
+    if any("≥" in cell for column in columns for cell in column):
+        yield tag("p", "A figure after ≥ is a lower limit: at that k, it may be infinite.")
+
+
+def _cell(measure: Measure, number: Number, gamma: Number) -> str:
+    low_only = measure.may_diverge(number, gamma) and np.isfinite(number.low)
+    return f"≥\u00a0{rounded(number.low)}" if low_only else rounded(number.value)
 
 
 def _of_a_fit(section: Callable[[Findings, Evidence], Blocks], found: Findings) -> Blocks:

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from evtlib._reading import Reading
 from evtlib.report._analysis import Analysis
 from evtlib.report._evidence import Evidence
 from evtlib.report._words import counted, exact, label, rounded
@@ -30,6 +31,8 @@ TITLES = {
     "infinite-premium": "The premium may be infinite",
     "extrapolation": "Some figures lie far beyond the data",
     "wide-intervals": "Some figures are very uncertain",
+    "loose-figures": "Some figures are far above their lower limits",
+    "missing-code": "A value looks like a code for a gap",
     "dropped-rows": "Rows were left out",
     "library": "The fit raised a warning",
 }
@@ -48,12 +51,13 @@ _REPEATS = {
 _SYMPTOMS = {
     "unflagged-cap": {"light-tail", "poor-fit", "ties"},
     "ties": {"poor-fit"},
-    "extrapolation": {"wide-intervals"},
+    "extrapolation": {"wide-intervals", "loose-figures"},
     "light-tail": {"poor-fit", "unstable-index"},
 }
 _OF_THE_MODEL = {
     *("light-tail", "poor-fit", "unstable-index"),
     *("infinite-mean", "infinite-premium", "extrapolation", "wide-intervals"),
+    "loose-figures",
 }
 
 
@@ -64,7 +68,9 @@ class Doubt(NamedTuple):
     advice: str
 
 
-def doubts(analysis: Analysis, evidence: Evidence | None, dropped: int = 0) -> list[Doubt]:
+def doubts(
+    analysis: Analysis, evidence: Evidence | None, reading: Reading | None = None
+) -> list[Doubt]:
     """Every warning, with the gravest first."""
     found = [_no_fit(analysis)] if evidence is None else [x for r in _RULES for x in r(evidence)]
     repeats = [phrase for phrase, codes in _REPEATS.items() if any(x.code in codes for x in found)]
@@ -74,7 +80,10 @@ def doubts(analysis: Analysis, evidence: Evidence | None, dropped: int = 0) -> l
     for message in dict.fromkeys(analysis.said):
         if not any(phrase in message for phrase in repeats):
             found.append(Doubt("library", "serious", message, advice))
-    if dropped:
+    for suspicion in reading._suspicions if reading else ():
+        message, _, advice = suspicion.partition(" If it is a code")
+        found.insert(0, Doubt("missing-code", "serious", message, f"If it is a code{advice}"))
+    if reading and (dropped := reading.dropped):
         message = f"As you asked, the report leaves out {counted(dropped, 'invalid row')}."
         advice = "Check that they are not the large values, such as claims that are still open."
         found.append(Doubt("dropped-rows", "caution", message, advice))
@@ -179,7 +188,7 @@ def _unflagged_cap(e: Evidence) -> Iterator[Doubt]:
     piles = [
         f"{counts[i]:,} values equal {exact(values[i])}"
         for i in np.flatnonzero((counts >= 5) & (4 * counts >= reaching))[::-1]
-        if i and counts[i] >= 4 * np.median(counts[max(i - 5, 0) : i])
+        if i and counts[i] >= 4 * max(np.median(counts[max(i - 5, 0) : i]), _as_round(e, values[i]))
     ]
     if piles:
         yield Doubt(
@@ -189,6 +198,15 @@ def _unflagged_cap(e: Evidence) -> Iterator[Doubt]:
             "limit or at the end of a study, the figures here are too low, perhaps by far.",
             "Add a column that marks the capped values, and name it with --censored.",
         )
+
+
+def _as_round(e: Evidence, pile: float) -> float:
+    """The usual count at the five numbers below a pile that are as round as it is."""
+    units = 10.0 ** (np.floor(np.log10(pile)) - np.arange(1, 5))
+    units = units[np.abs(pile / units - np.round(pile / units)) < 1e-3]
+    below, slack = pile - np.outer(units, np.arange(1, 6)), 1e-6 * pile
+    counts = np.subtract(*(e.sample.values.searchsorted(below + x) for x in (slack, -slack)))
+    return float(np.median(counts, axis=1).max(initial=0))
 
 
 def _ties(e: Evidence) -> Iterator[Doubt]:
@@ -269,7 +287,7 @@ def _infinite(e: Evidence) -> Iterator[Doubt]:
     if high >= 1 or any(m.name in {"mean", "cte"} and x.high == np.inf for m, x in asked):
         message = (
             "The data do not rule out an index of 1, at which the mean and every CTE become "
-            "infinite. So those figures have no reliable upper limit."
+            "infinite. So only a lower limit is given for those figures."
         )
         yield Doubt("infinite-mean", "caution", message, advice)
     for measure, number in asked:
@@ -312,6 +330,19 @@ def _wide_intervals(e: Evidence) -> Iterator[Doubt]:
         )
 
 
+def _loose_figures(e: Evidence) -> Iterator[Doubt]:
+    assert e.analysis.chosen is not None
+    asked = zip(e.analysis.measures, e.analysis.chosen.measures, strict=True)
+    if loose := [label(measure) for measure, x in asked if 0 < 5 * x.low < x.value < np.inf]:
+        yield Doubt(
+            "loose-figures",
+            "serious",
+            f"These estimates are over five times their own lower limits: {'; '.join(loose)}. A "
+            "small change in the index, or in k, would move them by far.",
+            "Quote their lower limits, or use a lower level or a layer with a --limit.",
+        )
+
+
 _RULES: list[Callable[[Evidence], Iterator[Doubt]]] = [
     _heavy_censoring,
     _heavy_truncation,
@@ -324,4 +355,5 @@ _RULES: list[Callable[[Evidence], Iterator[Doubt]]] = [
     _infinite,
     _extrapolation,
     _wide_intervals,
+    _loose_figures,
 ]

@@ -5,6 +5,7 @@ import threading
 import time
 import warnings
 from collections.abc import Generator
+from contextlib import suppress
 
 from evtlib._errors import InputError
 from evtlib.simulate import _parcel
@@ -45,12 +46,14 @@ def replies(jobs: int, parcel: bytes, chunks: range) -> Generator[bytes]:
 
 
 def _end_with(parent: int) -> None:
-    """Let a worker exit when its caller is killed."""
+    """Let a worker exit when its caller is killed. On Windows, os.getppid would never show that."""
+    import psutil
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        with suppress(psutil.NoSuchProcess):
+            caller = psutil.Process(parent)
+            while caller.is_running() and caller.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

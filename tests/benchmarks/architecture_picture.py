@@ -12,8 +12,8 @@ from evtlib.plot._style import BLUE, INK, ORANGE
 
 JOBS = {
     "_cli": "arguments, and errors as one line",
-    "report": "the notebook, warnings and page of a report",
-    "book": "what chapters register, and the build",
+    "report": "a report on one file",
+    "book": "chapters and the build",
     "plot": "pictures",
     "simulate": "studies",
     "datasets": "the data",
@@ -31,6 +31,8 @@ JOBS = {
     "_sample": "what goes in",
     "_results": "what comes out",
     "_checks": "validation",
+    "_parameters": "of a notebook",
+    "_staging": "safe output",
     "_arrays": "array tools",
     "_display": "printing",
     "_errors": "exceptions",

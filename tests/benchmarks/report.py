@@ -1,4 +1,5 @@
-"""The time and memory of `evtlib report` on a large CSV file, against pandas.read_csv.
+"""The time and memory of `evtlib report` on a large CSV file, against pandas.read_csv; and the
+time of a small report, against importing what it is made with.
 
 Times are CPU seconds of every process involved, the least of three rounds. Memory is the peak of
 their sum.
@@ -62,6 +63,12 @@ def read_csv(path):
     return time.process_time() - started
 
 
+def imports():
+    before = spent()
+    subprocess.check_call([sys.executable, "-c", "import evtlib, pandas, matplotlib.pyplot"])
+    return spent() - before
+
+
 def main(rows="10000000", *schemes):
     with tempfile.TemporaryDirectory() as folder:
         for scheme in schemes or OPTIONS:
@@ -69,13 +76,17 @@ def main(rows="10000000", *schemes):
             write(small, 2000, scheme)
             write(large, int(rows), scheme)
             rounds = [
-                (read_csv(large), report(small, scheme)[0], *report(large, scheme))
+                (read_csv(large), imports(), report(small, scheme)[0], *report(large, scheme))
                 for _ in range(3)
             ]
-            (pandas, fixed, total, _), peak = np.min(rounds, axis=0), np.max(rounds, axis=0)[-1]
+            (pandas, floor, fixed, total, _), peak = (
+                np.min(rounds, axis=0),
+                np.max(rounds, axis=0)[-1],
+            )
             page = (large.with_suffix("") / "report.html").stat().st_size
             print(
-                f"{scheme}: {total:.1f} s, of which {fixed:.1f} s are fixed. The rest is "
+                f"{scheme}: {total:.1f} s, of which {fixed:.1f} s are fixed: {fixed / floor:.2f} "
+                f"times the imports' {floor:.1f} s, for a target of 2. The rest is "
                 f"{(total - fixed) / pandas:.1f} times read_csv's {pandas:.1f} s. "
                 f"Peak {peak:.2f} GB, page {page / 1e3:.0f} kB."
             )

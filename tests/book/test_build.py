@@ -3,12 +3,14 @@
 import json
 import shutil
 
+import matplotlib as mpl
 import pytest
 from bs4 import BeautifulSoup
 
 from evtlib._errors import BuildError
 from evtlib.book import _cache, _fingerprint
 from evtlib.book._cache import Cache
+from evtlib.book._site import ledger_plot
 from evtlib.book._source import Source
 
 START = 'from evtlib import book\nchapter = book.Chapter("03_toy")'
@@ -123,3 +125,20 @@ def test_the_pdf_names_what_it_needs_before_anything_runs(command, toy, tmp_path
     status, error = command(toy("1 / 0"), "build", "--pdf", "--out", tmp_path)
     assert status == 1
     assert "texlive-xetex" in error
+
+
+def test_what_an_interrupted_pip_leaves_is_skipped(tmp_path, monkeypatch):
+    before = _fingerprint.packages()
+    for name in ("~umpy-1.26.4.dist-info", "half-1.dist-info", "noise-1.dist-info"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "half-1.dist-info/METADATA").write_text("Metadata-Version: 2.1\n")
+    (tmp_path / "noise-1.dist-info/METADATA").write_bytes(b"\xff\xfe")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert _fingerprint.packages() == before
+
+
+def test_the_users_style_does_not_reach_the_ledgers_picture(tmp_path):
+    ledger_plot.save([], tmp_path / "plain.png")
+    with mpl.rc_context({"axes.facecolor": "black", "savefig.transparent": True}):
+        ledger_plot.save([], tmp_path / "dark.png")
+    assert (tmp_path / "plain.png").read_bytes() == (tmp_path / "dark.png").read_bytes()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import nbformat
 import papermill
@@ -13,6 +14,7 @@ import psutil
 import pytest
 
 from evtlib._home import HOME
+from evtlib._staging import staging
 from evtlib.book._source import Source
 
 START = 'from evtlib import book\nchapter = book.Chapter("03_toy")'
@@ -41,6 +43,7 @@ def last_site(tmp_path):
         (["run", "censoring", "-o", "x.html"], "ends in .ipynb"),
         (["run", "censoring", "-o", HOME / "notebooks/x.ipynb"], "the book's own notebooks"),
         (["run", "censoring"], "required"),
+        (["run", "censoring", "-p", "replicates", 10**12, "-o", "x.ipynb"], "from 1 to 100,"),
         (["build", "--jobs", "0"], "at least 1"),
         (["build", "--profile", "slow"], "invalid choice"),
         (["build", "--chapter", "nope"], "Unknown chapter"),
@@ -57,6 +60,40 @@ def test_a_refusal_is_a_line_or_two(command, arguments, message, tmp_path, monke
     assert message in error
     assert len(error.splitlines()) <= 2
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("task", ["build --out locked/new", "run toy -o locked/x.ipynb"])
+def test_a_read_only_folder_is_refused_before_anything_runs(
+    command, toy, tmp_path, monkeypatch, task
+):
+    source = toy("1 / 0")
+    monkeypatch.chdir(tmp_path)
+    Path("locked").mkdir()
+    # File modes would not stop an administrator.
+    monkeypatch.setattr(Path, "mkdir", Mock(side_effect=PermissionError(13, "Permission denied")))
+    assert "locked (Permission denied). Give another" in command(source, *task.split())[1]
+
+
+def test_output_is_staged_with_the_usual_permissions(tmp_path):
+    (tmp_path / "plain").mkdir()
+    with staging(tmp_path) as stage:
+        assert stage.stat().st_mode == (tmp_path / "plain").stat().st_mode
+    assert not stage.exists()
+
+
+@pytest.mark.slow
+def test_the_users_settings_never_reach_a_chapter(command, toy, tmp_path, monkeypatch):
+    (tmp_path / "matplotlibrc").write_text("axes.facecolor: black\ntext.usetex: True\n")
+    (tmp_path / "start.py").write_text("import builtins; builtins.started = True")
+    monkeypatch.chdir(tmp_path)
+    for name, path in {"MATPLOTLIBRC": "", "MPLCONFIGDIR": "", "PYTHONSTARTUP": "start.py"}.items():
+        monkeypatch.setenv(name, str(tmp_path / path))
+    source = toy(
+        "import builtins, matplotlib as mpl\n"
+        "assert mpl.rcParams['axes.facecolor'] == 'white' and not mpl.rcParams['text.usetex']\n"
+        "assert not hasattr(builtins, 'started')"
+    )
+    assert command(source, "run", "toy", "-o", "x.ipynb") == (0, "")
 
 
 def test_a_missing_extra_is_named():

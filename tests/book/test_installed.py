@@ -41,3 +41,16 @@ def test_the_package_has_the_whole_book_and_knows_its_commit(tmp_path):
     )
     found = run(sys.executable, "-c", code, cwd=target, env=os.environ | {"PYTHONPATH": ""})
     assert found == run("git", "rev-parse", "HEAD", cwd=clone)
+
+
+def test_what_a_user_leaves_in_a_clone_is_not_installed(tmp_path):
+    clone, target = shutil.copytree(HOME, tmp_path / "clone", ignore=LEAVE_OUT), tmp_path / "target"
+    litter = [".ipynb_checkpoints/06_x.ipynb", "Untitled.ipynb", "06_x-Copy1.ipynb", "claims.csv"]
+    litter = [f"notebooks/{x}" for x in litter] + ["book/.ipynb_checkpoints/x.md", "data/x.csv~"]
+    for name in litter:
+        (clone / name).parent.mkdir(exist_ok=True)
+        (clone / name).touch()
+    run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", target, clone)
+    shipped = {path.as_posix() for path in files(target / "evtlib/_bundle")}
+    assert "notebooks/06_survival.ipynb" in shipped
+    assert not shipped & set(litter)

@@ -17,6 +17,7 @@ import io
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import signal
@@ -139,7 +140,8 @@ class Terminal:
             command = command.replace(costly, cheap)
         match command.split():
             case ["make", target, *_]:
-                assert f"\n{target}:" in (HOME / "Makefile").read_text()
+                assert target in runpy.run_path(str(HOME / "tasks.py"))["TASKS"]
+                assert re.search(rf"TASKS :=.* {target}\b", (HOME / "Makefile").read_text())
             case ["source", script]:
                 (self.root / "profile").write_text(f"source '{(self.folder / script).resolve()}'\n")
             case [_, "-m", "venv", folder]:

@@ -1,39 +1,13 @@
 import json
 from functools import partial
-from types import SimpleNamespace
 
 import pytest
 from bs4 import BeautifulSoup
-from nbformat import v4
 
 import evtlib as evt
 from evtlib._cli import main
-from evtlib.book import _records
-from evtlib.report import Report, _command, _sections
+from evtlib.report import Report, _sections
 from evtlib.report._figures import Picture
-
-
-@pytest.fixture
-def no_kernel(monkeypatch):
-    """Runs the notebook's cells in this process. Returns the list of runs."""
-    runs = []
-
-    def execute(plan, work, figures, jobs):
-        ((template, changes),) = plan
-        notebook, names = template.with_parameters(changes), {}
-        runs.append(changes)
-        for cell in notebook.cells:
-
-            def display(data, raw, metadata, cell=cell):
-                cell.outputs.append(v4.new_output("display_data", data, metadata=metadata))
-
-            if cell.cell_type == "code":
-                monkeypatch.setattr(_records, "display", display)
-                exec(cell.source, names)
-        return [SimpleNamespace(notebook=notebook)]
-
-    monkeypatch.setattr(_command, "execute", execute)
-    return runs
 
 
 @pytest.fixture

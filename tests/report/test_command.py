@@ -1,11 +1,16 @@
-"""The command, with its notebook's cells run in this process."""
+"""The command, its three files, and its refusals."""
 
+import contextlib
 import csv
 import inspect
 import json
 import os
+import re
 import signal
+import subprocess
+import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import nbformat
 import numpy as np
@@ -14,10 +19,11 @@ import pytest
 import evtlib as evt
 from evtlib._cli import _parser, main
 from evtlib._home import HOME
-from evtlib.report import _command, _handover, read
+from evtlib.report import _data, _notebook, read
 from evtlib.report._warnings import TITLES
+from evtlib.report._words import rounded
 
-pytestmark = pytest.mark.usefixtures("no_kernel", "no_pictures")
+pytestmark = pytest.mark.usefixtures("no_pictures")
 FILES = ["report.html", "report.ipynb", "summary.json"]
 STORED = Path(__file__).with_name("summary-format-1.json")
 LAYER = ["--retention", "500000", "--limit", "500000"]
@@ -81,20 +87,91 @@ def test_the_guide_has_every_key_code_and_flag(run, claims, kinds):
         key.strip("[]") for place, _ in kinds(run(*claims, *LAYER)[0]) for key in place.split(".")
     }
     assert not [word for word in {*keys, *TITLES} - {""} if f"`{word}`" not in guide]
-    flags = {f"--{name.replace('_', '-')}" for name in _command.TEMPLATE.defaults} - {"--file"}
+    flags = {f"--{name.replace('_', '-')}" for name in _notebook.defaults()} - {"--file"}
     assert not [flag for flag in flags if f"`{flag}" not in guide]
 
 
 def test_flags_parameters_and_the_reader_agree():
     flags = set(vars(_parser().parse_args(["report", "x", "-o", "y"]))) - {"command", "out"}
-    assert flags == set(_command.TEMPLATE.defaults)
+    assert flags == set(_notebook.defaults())
     assert set(inspect.signature(evt.read_sample).parameters) - flags == {"path"}
-    assert not any(cell.get("outputs") for cell in _command.TEMPLATE.read().cells)
+    assert not any(cell.get("outputs") for cell in _notebook._template()[0]["cells"])
 
 
 def test_the_file_is_parsed_once(run, claims, monkeypatch):
-    monkeypatch.setattr(_handover, "read_sample", pytest.fail)
-    assert run(*claims)[0]["counts"]["rows"] == 1500
+    reader = Mock(wraps=evt.read_sample)
+    monkeypatch.setattr(_data, "read_sample", reader)
+    assert (run(*claims)[0]["counts"]["rows"], reader.call_count) == (1500, 1)
+
+
+def rerun(path):
+    """The variables of a notebook, run in its own folder as Jupyter would."""
+    notebook, names = nbformat.read(path, as_version=4), {}
+    nbformat.validate(notebook)
+    with contextlib.chdir(Path(path).parent):
+        exec("\n".join(x.source for x in notebook.cells if x.cell_type == "code"), names)
+    return names
+
+
+@pytest.mark.parametrize("place", ["sent/out/claims.csv", "sent/claims.csv"])
+def test_a_notebook_that_was_sent_finds_its_data(run, claims, place):
+    summary, _ = run(*claims, out=Path("sent/out"))
+    Path("claims.csv").rename(place)
+    names = rerun("sent/out/report.ipynb")
+    assert names["report"].tail.gamma.value == summary["gamma"]["value"]
+    assert "no longer where it was" in names["reading"].notes[0]
+    with contextlib.chdir("sent/out"):
+        assert read(r"Q:\Pricing\claims.csv", "loss").rows == 1500
+
+
+def test_the_command_does_not_take_a_namesake_for_a_missing_file(claims, capsys):
+    assert "There is no file" in refusal(capsys, "lost/claims.csv", "--value", "loss")
+
+
+def test_a_likely_code_is_serious_until_it_is_declared(run, claims):
+    values = (10 * evt.simulate.pareto(0.3).rvs(2000, random_state=0)).round(1)
+    np.savetxt("wind.txt", np.r_[values, [999.9] * 3], fmt="%.1f")
+    summary, page = run("wind.txt")
+    assert (summary["verdict"], summary["warnings"][0]["code"]) == ("doubtful", "missing-code")
+    assert "--missing 999.9" in page.select_one(".serious").text
+    summary, _ = run("wind.txt", "--missing", -9999, 999.9, "--drop-invalid")
+    assert summary["gamma"]["value"] == evt.fit_tail(values).gamma.value
+    assert "missing-code" not in str(run("wind.txt", "--missing")[0])
+
+
+def test_several_flags_and_the_columns_left_unused(run, claims):
+    rows = (f"{i * i},{['open', 'paid', 'reopened'][i % 3]},500,<b>\n" for i in range(1, 91))
+    Path("run.csv").write_text("loss,status,deductible,<i>\n" + "".join(rows))
+    flags = ["--censored", "status", "--flag", "open", "--flag", "reopened"]
+    summary, page = run("run.csv", "--value", "loss", *flags)
+    assert (summary["counts"]["censored"], summary["input"]["unused"]) == (
+        60,
+        ["deductible", "<i>"],
+    )
+    assert page.find("dt", string="Columns not used").find_next("dd").text == "deductible, <i>"
+
+
+def test_near_the_pole_only_lower_limits_are_shown(run, claims):
+    ranks = np.arange(1, 2001)
+    np.savetxt("near.txt", 1000 * np.exp(0.999 * (1 / ranks)[::-1].cumsum()))
+    summary, page = run("near.txt")
+    assert summary["gamma"]["value"] == pytest.approx(0.999)
+    assert [x["headline"] for x in summary["measures"]] == ["value"] * 2 + ["low"] * 3
+    assert summary["verdict"] == "doubtful"
+    assert "loose-figures" in [each["code"] for each in summary["warnings"]]
+    for measure in summary["measures"][2:]:
+        assert f"at least {rounded(measure['low'])}" in page.select_one("table.answer").text
+        assert rounded(measure["value"]) not in page.text
+
+
+@pytest.mark.slow
+def test_it_needs_neither_jupyter_nor_sphinx(claims):
+    absent = ["IPython", "nbformat", "papermill", "sphinx", "yaml", "rich", "jinja2", "evtlib.book"]
+    code = f"import sys; sys.modules.update(dict.fromkeys({absent})); import evtlib.__main__"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "report", *claims, "-o", "out"], text=True, capture_output=True
+    )
+    assert (done.returncode, done.stderr, sorted(contents("out"))) == (0, "", FILES)
 
 
 def test_infinite_and_undefined_numbers(run, claims):
@@ -135,7 +212,7 @@ def test_dropped_rows_are_counted(run, claims):
     ],
 )
 def test_names_stay_text(run, claims, name):
-    file = name.replace("/", "") + ".csv"
+    file = re.sub(r'[/\\<>"\n]' if os.name == "nt" else "/", "", name) + ".csv"
     with Path(file).open("w", newline="", encoding="utf-8") as stream:
         csv.writer(stream).writerows([["id", name], *([f"a{i}", i * i] for i in range(1, 30))])
     summary, page = run(f"--value={name}", "--", file)
@@ -172,9 +249,8 @@ def test_a_name_that_papermill_made_a_number(claims):
         ("-o claims.csv/below", "not a folder"),
     ],
 )
-def test_refused_before_any_kernel(claims, capsys, no_kernel, options, said):
+def test_refused_with_nothing_written(claims, capsys, options, said):
     assert said in refusal(capsys, *claims, *options.split())
-    assert not no_kernel
     assert list(contents(".")) == ["claims.csv"]
 
 
@@ -209,13 +285,12 @@ def test_a_link_is_not_replaced(claims, capsys):
 
 
 def test_an_interrupted_run_leaves_nothing(claims, capsys, monkeypatch):
-    def interrupt(*_, jobs):  # as Python does on SIGINT, which a background job would ignore
+    def interrupt(*_):  # as Python does on SIGINT, which a background job would ignore
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_command, "execute", interrupt)
+    monkeypatch.setattr(_notebook, "run", interrupt)
     assert "Interrupted" in refusal(capsys, *claims)
     assert list(contents(".")) == ["claims.csv"]
-    assert _handover._VARIABLE not in os.environ
 
 
 def test_an_interruption_cannot_split_the_three_files(run, claims, monkeypatch):

@@ -38,9 +38,16 @@ def test_pooling_leaves_the_index_exact_and_the_rest_all_but(report_on, monkeypa
     assert analysis.chosen.gamma == Number.of(evt.fit_tail(sample).gamma)
     for trial in analysis.over_k[::2]:
         tail = evt.fit_tail(sample, trial.tail.k)
+        np.testing.assert_allclose(trial.gamma, Number.of(tail.gamma), rtol=1e-9)
         for measure, ours in zip(analysis.measures, trial.measures, strict=True):
             exact = Number.of(measure.function(tail, **measure.arguments))
             np.testing.assert_allclose(ours, exact, rtol=1e-12, atol=0.2 * exact.se)
+
+
+def test_the_range_of_k_is_the_one_that_is_checked(report_on):
+    findings = report_on(evt.simulate.pareto(0.3).rvs(371, random_state=0), k=95)._findings
+    assert [trial.tail.k for trial in findings.analysis.over_k] == [24, 48, 95, 123]
+    assert findings.evidence.drift.k == (24, 123)
 
 
 def test_the_other_fits_are_the_librarys(report_on, liability):

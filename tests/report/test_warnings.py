@@ -151,3 +151,12 @@ def test_any_other_warning_of_the_library_is_passed_on(report_on):
     report = report_on(evt.Sample(x, truncated_at=np.where(x < 1, 0.5, np.inf)))
     (passed,) = (each for each in report._findings.doubts if each.code == "library")
     assert "gives no weight to 2 of the 502 values" in passed.message
+
+
+def test_rounding_among_a_few_finer_values_is_no_cap(report_on):
+    rng = np.random.default_rng(0)
+    magnitudes = 5.5 + rng.exponential(0.43, 14_000)
+    mixed = np.where(rng.random(14_000) < 0.1, magnitudes.round(3), magnitudes.round(1))
+    for values, capped in ((mixed, False), (np.minimum(mixed, 8), True)):
+        found = report_on(values)._findings.doubts
+        assert ("unflagged-cap" in [each.code for each in found]) == capped

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from evtlib.book import _figure_files
@@ -18,8 +17,7 @@ _DARK = {_style.BLUE, _style.VERMILION, _style.GREY}
 
 def save(verdicts: Iterable[Verdict], path: Path) -> None:
     counts = Counter((each.item.source, each.entry["verdict"]) for each in verdicts)
-    with mpl.rc_context():
-        _style.use_style()
+    with _style.own_style():
         figure = Figure(figsize=(7, 3.4))
         ax, left = figure.subplots(), [0] * len(WORKS)
         for verdict, color in zip(VERDICTS, _COLORS, strict=True):

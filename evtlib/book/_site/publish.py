@@ -3,11 +3,11 @@
 import contextlib
 import json
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from evtlib._errors import InputError
+from evtlib._staging import staging
 from evtlib.book._fingerprint import digest
 
 _MANIFEST = ".evtlib-files.json"
@@ -66,21 +66,20 @@ def publish(site: Path, target: Path, key: str = "") -> None:
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     written = [path.relative_to(site).as_posix() for path in _entries(site)]
-    work = Path(tempfile.mkdtemp(prefix=".evtlib-", dir=target.parent))
-    new, old = work / "new", work / "old"
-    try:
-        shutil.copytree(site, new)
-        (new / _STAMP).write_text(_stamp(new, written, key), encoding="utf-8")
-        (new / _MANIFEST).write_text(json.dumps([*written, _STAMP]), encoding="utf-8")
-        for name in _foreign(target):
-            _carry_over(target / name, new / name)
-        with contextlib.suppress(FileNotFoundError):
-            target.rename(old)
-        new.rename(target)
-    finally:
-        if old.exists() and not target.exists():  # interrupted between the two renames
-            old.rename(target)
-        shutil.rmtree(work, ignore_errors=True)
+    with staging(target.parent) as work:
+        new, old = work / "new", work / "old"
+        try:
+            shutil.copytree(site, new)
+            (new / _STAMP).write_text(_stamp(new, written, key), encoding="utf-8")
+            (new / _MANIFEST).write_text(json.dumps([*written, _STAMP]), encoding="utf-8")
+            for name in _foreign(target):
+                _carry_over(target / name, new / name)
+            with contextlib.suppress(FileNotFoundError):
+                target.rename(old)
+            new.rename(target)
+        finally:
+            if old.exists() and not target.exists():  # interrupted between the two renames
+                old.rename(target)
 
 
 def _carry_over(original: Path, copy: Path) -> None:

@@ -1,5 +1,6 @@
 """Jupyter Book and XeLaTeX on a staging folder, with every warning an error."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -23,7 +24,9 @@ def _run(command: Sequence[str], folder: Path) -> tuple[int, str]:
     done = subprocess.run(
         command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
     )
-    return done.returncode, re.sub(r"\x1b\[[\d;]*m", "", done.stderr).replace(f"{folder}/", "")
+    return done.returncode, re.sub(r"\x1b\[[\d;]*m", "", done.stderr).replace(
+        f"{folder}{os.sep}", ""
+    )
 
 
 def _sphinx(stage: Path, builder: str, jobs: int) -> Path:
