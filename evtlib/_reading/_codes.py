@@ -68,7 +68,8 @@ def _signs_of_a_code(code: float, count: int, rest: Floats) -> Iterator[bool]:
     # Further from the others than they are from each other.
     yield bool(max(code - high, low - code) > high - low and not 0 < code < low)
     # More often than the values around it would lead one to expect.
-    levels, counts = np.unique(rest, return_counts=True)
+    place, reach = int(rest.searchsorted(code)), 100 * _NEIGHBOURS * count
+    levels, counts = np.unique(rest[max(place - reach, 0) : place + reach], return_counts=True)
     at = int(levels.searchsorted(code))
     around = slice(max(at - _NEIGHBOURS, 0), at + _NEIGHBOURS)
     if levels.size > 1 and count > counts[around].max():
