@@ -36,6 +36,15 @@ parts:
     chapters:
       - file: notebooks/16_intervals_that_cover
       - file: notebooks/17_covariates
+  - caption: The theses, recomputed
+    numbered: 2
+    chapters:
+      - file: notebooks/theses/ameraoui2016
+      - file: notebooks/theses/ameraoui2017
+      - file: notebooks/theses/benali2017
+      - file: notebooks/theses/harti2019
+      - file: notebooks/theses/laidi2021
+      - file: notebooks/theses/soltane2016
   - caption: The sources
     chapters:
       - file: book/ledger

@@ -7,6 +7,7 @@ on:
 
 permissions:
   contents: read
+  pages: read
 
 concurrency:
   group: pages
@@ -25,7 +26,12 @@ jobs:
           sudo apt-get update && sudo apt-get install -y --no-install-recommends
           texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf tex-gyre
           latexmk
+      - id: pages
+        uses: actions/configure-pages@v6
       - run: make pdf
+        env:
+          EVTLIB_ADDRESS: ${{ steps.pages.outputs.base_url }}
+          EVTLIB_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -82,3 +82,12 @@ if (filter) {
   filter.hidden = false;
   show();
 }
+
+/* A link to something that has moved goes on to its new place. */
+function followMoved() {
+  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  const link = target?.closest(".moved > p")?.querySelector("a");
+  if (link) location.replace(link.href);
+}
+addEventListener("hashchange", followMoved);
+followMoved();

@@ -17,10 +17,10 @@ from matplotlib.figure import Figure
 from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._home import HOME
-from evtlib.book import _figure_files, _ledger, _records, _verdict_text
+from evtlib.book import _figure_files, _law_tables, _ledger, _records, _verdict_text
 from evtlib.book._explorer import Explorer
 from evtlib.book._ledger import Entry, Rule
-from evtlib.book._source import Notebook
+from evtlib.book._source import Notebook, Source, document_of
 from evtlib.plot import use_style
 
 
@@ -32,15 +32,17 @@ class Chapter:
     Parameters
     ----------
     name : str
-        The notebook's file name without its suffix, such as ``"07_censoring"``.
+        The notebook's file name without its suffix, such as ``"07_censoring"`` or
+        ``"laidi2021"``.
     """
 
     def __init__(self, name: str) -> None:
-        if not (parts := re.fullmatch(r"(\d+)_(\w+)", name)):
+        if not (name in _ledger.WORKS or re.fullmatch(r"\d+_\w+", name)):
             raise InputError(
                 f"A chapter is named like its file, as in '07_censoring', not {name!r}."
             )
-        self._number, self._name = int(parts[1]), parts[2]
+        original = Notebook(HOME / f"{document_of(name)}.ipynb")
+        self._number, self._name = original.number, original.name
         self._numbers: dict[str, object] = {}
         self._figures: dict[str, str] = {}
         self._places: dict[str, str] = {}
@@ -49,7 +51,7 @@ class Chapter:
         use_style()
         # Freeing one large array makes glibc keep its memory between batches, which is faster.
         np.empty(4_000_000)
-        shell, original = get_ipython(), Notebook(HOME / "notebooks" / f"{name}.ipynb")
+        shell = get_ipython()
         self._caveat = original.caveat(shell.user_ns) if shell and original.path.is_file() else ""
         if self._caveat:
             _show(f"**{_records.escape(self._caveat)}**", kind="caveat")
@@ -75,6 +77,7 @@ class Chapter:
         id: str,
         figure: Figure,
         *,
+        title: str = "",
         caption: str,
         alt: str,
         data: pd.DataFrame,
@@ -90,6 +93,9 @@ class Chapter:
             A slug of words. It names the figure's files, is cited, and never changes.
         figure : matplotlib.figure.Figure
             It is closed afterwards.
+        title : str
+            A few words in plain text, with no full stop, by which the figure is listed and cited.
+            Without it, the id stands in.
         caption, alt : str
             Plain text: what to see in it, and what it looks like to someone who cannot.
         data : DataFrame
@@ -115,12 +121,14 @@ class Chapter:
         if (first := self._drawn.setdefault(figure, id)) != id:
             raise InputError(f"The figure given for {id} is stale: it is {first}. Draw a new one.")
         label = self._figures.setdefault(id, f"Figure {self._number}.{len(self._figures) + 1}")
-        for item in map(self._own, sources):
-            self._places[item] = label
+        notes = sources if isinstance(sources, Mapping) else dict.fromkeys(sources, "")
+        drawn = [
+            _ledger.drawn_entry(self._own(x), notes[x], substituted=substituted) for x in notes
+        ]
+        for entry in drawn:
+            self._places[item := entry["id"]] = label
             if item not in self._entries or not self._entries[item]["comparisons"]:
-                verdict = "substituted" if substituted else "redrawn"
-                note = sources[item] if isinstance(sources, Mapping) else ""
-                self._entries[item] = Entry(id=item, verdict=verdict, note=note, comparisons=[])
+                self._entries[item] = entry
 
         png = _figure_files.render(figure, "png")
         folder = os.environ.get(_records.FIGURE_FOLDER)
@@ -129,9 +137,11 @@ class Chapter:
         width = round(100 * figure.get_figwidth())
         record = {
             "id": id,
+            "title": title or id.replace("-", " ").capitalize(),
             "caption": caption,
             "alt": alt,
             "sources": list(sources),
+            "entries": drawn,
             "width": width,
             "explorer": explorer._content if explorer else None,
             "files": files,
@@ -144,6 +154,16 @@ class Chapter:
     def printed(self, item: str) -> pd.DataFrame:
         """An item's printed results from ``data/published``, with every cell as text."""
         return _ledger.printed(self._own(item))
+
+    def check_laws(self, item: str) -> pd.DataFrame:
+        """Our side of a table of common distributions, to pass to `compare` with the setting law.
+
+        Each printed formula is evaluated at three sets of parameters. A tail must match SciPy's, a
+        moment a numerical integral, and an index must lie within 0.01 of a numerical limit. A
+        formula that holds is returned as it is, and one that fails is replaced by its worst trial.
+        A table of indices also gets the lists of values ``printed`` and ``computed``.
+        """
+        return _law_tables.check(self.printed(item))
 
     def compare(
         self,
@@ -174,34 +194,47 @@ class Chapter:
         note : str
             What was tried and the likely cause. It is required unless everything agrees.
         misprint : str
-            A misprint that was read as meant. Full agreement then gives ``corrected``.
+            A misprint that was read as meant. What would be ``reproduced`` is then ``corrected``.
 
         Returns
         -------
         DataFrame
-            A row for each comparison. ``loose`` marks an agreement for which the rule allows over
-            a quarter of the printed number, and the verdict's note counts those.
+            A row for each comparison. It is ``informative`` if it disagrees, or if its tolerance is
+            at most a quarter of the printed number, and only those count for the verdict. ``loose``
+            marks the others, where that is due to the rule and not just to rounding.
         """
         table = ours if isinstance(ours, pd.DataFrame) else pd.DataFrame([ours])
         table = _ledger.compare(self.printed(item), table, settings, rule)
-        self._entries[item] = _ledger.judged_entry(item, table, note, misprint)
+        self._entries[item] = _ledger.judged_entry(item, table, rule, note, misprint)
         rows = _verdict_text.rows(table)
         text = _verdict_text.comparison_text(self._entries[item], rows, not self._caveat)
-        _show(text, kind="comparison", content={"id": item, "rows": rows})
+        _show(text, kind="comparison", content={"entry": self._entries[item], "rows": rows})
         return table
 
     def verdicts(self) -> None:
-        """Show the verdict on each of the chapter's inventory items. All must have one by now."""
-        items = [item.id for item in _ledger.inventory().values() if item.chapter == self._name]
-        if missing := [item for item in items if item not in self._entries]:
+        """Show the verdict on each of the chapter's inventory items.
+
+        In the notebook of a thesis, every item with printed numbers must have been compared by now.
+        Its other items may be drawn in lessons.
+        """
+        items = [item for item in _ledger.inventory().values() if self._has(item)]
+        due = [x.id for x in items if x.source != self._name or _ledger.is_printed(x.id)]
+        if missing := [item for item in due if item not in self._entries]:
             raise InputError(f"No verdict yet on {', '.join(missing)}. Run the cells above first.")
-        entries = [self._entries[item] for item in items]
-        text = _verdict_text.summary_text(entries, self._places, not self._caveat)
-        _show(text, kind="verdicts", content=entries)
+        numbers = {each.name: each.number for each in Source(HOME).chapters}
+        elsewhere = {
+            x.id: f"Chapter {numbers[x.chapter]}" for x in items if x.id not in self._entries
+        }
+        places = elsewhere | self._places
+        text = _verdict_text.summary_text(items, self._entries, places, not self._caveat)
+        _show(text, kind="verdicts")
+
+    def _has(self, item: _ledger.Item) -> bool:
+        return self._name in (item.chapter, item.source)
 
     def _own(self, item: str) -> str:
         known = _ledger.inventory().get(item)
-        if known is None or known.chapter != self._name:
+        if known is None or not self._has(known):
             raise InputError(f"The inventory has no item {item!r} in the chapter {self._name}.")
         return item
 

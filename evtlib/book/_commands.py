@@ -94,7 +94,7 @@ def run(
     changes = {key: chapter.parse(key, text) for key, text in settings}
     if out.suffix != ".ipynb" or out.is_dir():
         raise InputError(f"{out} is not a notebook's name. Give a file that ends in .ipynb.")
-    if out.resolve().parent == chapter.path.resolve().parent:
+    if out.resolve().parent in {each.path.resolve().parent for each in source.chapters}:
         raise InputError(f"{out.parent} holds the book's own notebooks. Write somewhere else.")
     if out.exists() and out.stat().st_size and not _reader.is_untouched_run(out):
         raise InputError(f"{out} holds work that a run did not write. Move it, or give another -o.")
@@ -118,10 +118,9 @@ def notebooks(source: Source, folder: Path) -> None:
     plain = PlainMarkdown(source)
     folder.mkdir(parents=True, exist_ok=True)
     for chapter in source.chapters:
-        path, text = (
-            folder / chapter.path.name,
-            nbformat.writes(_reader.working_copy(chapter, plain)),
-        )
+        path = folder / chapter.path.relative_to(source.root / "notebooks")
+        text = nbformat.writes(_reader.working_copy(chapter, plain))
+        path.parent.mkdir(exist_ok=True)
         try:
             with path.open("x", encoding="utf-8") as file:
                 file.write(text + "\n")

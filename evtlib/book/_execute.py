@@ -41,7 +41,10 @@ class Run:
 
     @property
     def verdicts(self) -> list[Any]:
-        return [entry for entries in self.records("verdicts")[-1:] for entry in entries]
+        """An entry for each item that it has drawn or compared. A comparison has the last word."""
+        drawn = [entry for record in self.records("figure") for entry in record["entries"]]
+        compared = [record["entry"] for record in self.records("comparison")]
+        return list({entry["id"]: entry for entry in drawn + compared}.values())
 
     def records(self, kind: str) -> list[Any]:
         outputs = (output for cell in self.notebook.cells for output in cell.get("outputs", []))
@@ -68,7 +71,7 @@ def execute(
         runner = _Runner(work, figures, progress)
         runner.environment |= (venue or Venue()).environment()
         try:
-            # The later chapters take longest, and would be left running alone at the end.
+            # The theses take longest, and would be left running alone at the end.
             futures = [pool.submit(runner.run, *each) for each in reversed(plan)]
             for future in as_completed(futures):
                 done(future.result())

@@ -22,11 +22,19 @@ WORKS = {
     "laidi2021": "Laidi (2021)",
     "soltane2016": "Soltane (2016)",
 }
-VERDICTS = ("reproduced", "corrected", "partial", "differs", "redrawn", "substituted")
+VERDICTS = (
+    "reproduced",
+    "corrected",
+    "partial",
+    "inconclusive",
+    "differs",
+    "redrawn",
+    "substituted",
+)
 
 
 class Item(NamedTuple):
-    """A row of the inventory."""
+    """A row of the inventory. ``chapter`` is the lesson that teaches its subject."""
 
     id: str
     source: str
@@ -49,11 +57,13 @@ class Comparison(TypedDict):
     reproduced: float | str | None
     tolerance: float | None
     agrees: bool
+    informative: bool
 
 
 class Entry(TypedDict):
     id: str
     verdict: str
+    inconclusive: bool
     note: str
     comparisons: list[Comparison]
 
@@ -101,6 +111,10 @@ def inventory() -> dict[str, Item]:
         return {row["id"]: Item(**row, position=i) for i, row in enumerate(csv.DictReader(file))}
 
 
+def is_printed(item: str) -> bool:
+    return (PUBLISHED / f"{item}.csv").is_file()
+
+
 def printed(item: str) -> pd.DataFrame:
     """An item's printed results as text, which keeps their number of decimals."""
     file = PUBLISHED / f"{item}.csv"
@@ -126,7 +140,7 @@ def compare(
             name = f"{setting}: {quantity}" if setting else quantity
             judged = _judge(name, row[quantity], mine[quantity], noise)
             labels = {"setting": setting, "quantity": quantity, "printed": row[quantity]}
-            rows.append({**labels, **judged, "loose": noise > 0 and _is_loose(judged)})
+            rows.append({**labels, **judged, "loose": noise > 0 and not judged["informative"]})
     return pd.DataFrame(rows, dtype=object)
 
 
@@ -153,38 +167,71 @@ def _judge(name: str, text: str, ours: Any, noise: float) -> Comparison:
     if (number := _number(text)) is None:
         claim = str(ours)
         return Comparison(
-            name=name, published=text, reproduced=claim, tolerance=None, agrees=claim == text
+            name=name,
+            published=text,
+            reproduced=claim,
+            tolerance=None,
+            agrees=claim == text,
+            informative=True,
         )
     rounding = 0.5 * 10.0 ** int(number.as_tuple().exponent)
     tolerance = rounding + (noise if np.isfinite(noise) else 0)
+    agrees = bool(abs(ours - float(number)) <= tolerance)
     return Comparison(
         name=name,
         published=float(number),
         reproduced=float(ours) if np.isfinite(ours) else None,
         tolerance=tolerance,
-        agrees=bool(abs(ours - float(number)) <= tolerance),
+        agrees=agrees,
+        informative=not agrees or bool(tolerance <= abs(float(number)) / 4),
     )
 
 
-def _is_loose(judged: Comparison) -> bool:
-    tolerance = judged["tolerance"]
-    return bool(tolerance and judged["agrees"] and tolerance > abs(float(judged["published"])) / 4)
+class Counts(NamedTuple):
+    """Of an item's comparisons: all, the informative ones, and those of them that agree."""
+
+    compared: int
+    informative: int
+    agreeing: int
+
+    @classmethod
+    def of(cls, comparisons: Sequence[Comparison]) -> "Counts":
+        telling = [each["agrees"] for each in comparisons if each["informative"]]
+        return cls(len(comparisons), len(telling), sum(telling))
 
 
-def judged_entry(item: str, table: pd.DataFrame, note: str, misprint: str) -> Entry:
-    """The verdict that the comparisons give."""
-    if table["agrees"].all():
-        verdict = "corrected" if misprint else "reproduced"
-    else:
-        verdict = "partial" if table["agrees"].any() else "differs"
-        if not note:
-            raise InputError(
-                f"{item} does not reproduce. Say in a note what was tried, and why not."
-            )
-    if loose := table["loose"].sum():
-        note = (
-            f"In {loose} of the agreements the tolerance exceeds a quarter of the printed number, "
-            f"so they say little. {note}"
-        )
+def verdict_of(counts: Counts, *, simulated: bool) -> str:
+    """Only informative comparisons count. The preface of the book states this rule."""
+    compared, informative, agreeing = counts
+    if informative and 4 * agreeing <= informative:
+        return "differs"
+    enough = 2 * informative >= compared if simulated else informative > 0
+    if enough and 100 * agreeing >= (85 if simulated else 100) * informative:
+        return "reproduced"
+    return "inconclusive" if agreeing == informative else "partial"
+
+
+def judged_entry(item: str, table: pd.DataFrame, rule: Rule, note: str, misprint: str) -> Entry:
+    """The verdict that the comparisons give. In ledger.json, inconclusive is a kind of partial."""
+    if not (note or table["agrees"].all()):
+        raise InputError(f"{item} does not reproduce. Say in a note what was tried, and why not.")
     records: Any = table[list(Comparison.__annotations__)].to_dict("records")
-    return Entry(id=item, verdict=verdict, note=f"{misprint} {note}".strip(), comparisons=records)
+    word = verdict_of(Counts.of(records), simulated=isinstance(rule, MonteCarlo))
+    stored = {"inconclusive": "partial", "reproduced": "corrected" if misprint else word}
+    return Entry(
+        id=item,
+        verdict=stored.get(word, word),
+        inconclusive=word == "inconclusive",
+        note=f"{misprint} {note}".strip(),
+        comparisons=records,
+    )
+
+
+def drawn_entry(item: str, note: str, *, substituted: bool) -> Entry:
+    verdict = "substituted" if substituted else "redrawn"
+    return Entry(id=item, verdict=verdict, inconclusive=False, note=note, comparisons=[])
+
+
+def word_for(entry: Entry) -> str:
+    """The verdict as the pages say it."""
+    return "inconclusive" if entry["inconclusive"] else entry["verdict"]

@@ -25,8 +25,19 @@ def executed_copy(run: Run, plain: PlainMarkdown) -> NotebookNode:
     notebook = _for_reading(run.chapter, run.notebook, plain, f"{run.caveat} {_FROZEN}")
     for cell in (cell for cell in notebook.cells if "outputs" in cell):  # the notice has it
         cell.outputs = [out for out in cell.outputs if _records.record_of(out)[0] != "caveat"]
+    if run.chapter.is_thesis:
+        _verdicts_first(notebook)
     notebook.metadata[_records.KEY] = {"parameters": run.parameters, "digest": _digest(notebook)}
     return notebook
+
+
+def _verdicts_first(notebook: NotebookNode) -> None:
+    """The table can be computed only at the end, but it is read first."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    tables = [x.data["text/markdown"] for x in outputs if _records.record_of(x)[0] == "verdicts"]
+    for cell in notebook.cells:
+        if tables and _records.VERDICTS_TAG in cell.metadata.get("tags", []):
+            cell.source += f"\n\n{tables[-1]}"
 
 
 def is_untouched_run(path: Path) -> bool:

@@ -11,6 +11,7 @@ from evtlib._errors import InputError
 KEY = "evtlib"
 # Set by the build to the folder for figure files. Elsewhere a notebook writes no file.
 FIGURE_FOLDER = "EVTLIB_FIGURE_FOLDER"
+VERDICTS_TAG = "verdicts"  # of the Markdown cell that the table of a thesis's verdicts follows
 FIGURE_FORMATS = ("png", "svg", "pdf", "csv")
 GLUE = re.compile(r"\{glue\}`(\w+)(?::([^`]*))?`")
 

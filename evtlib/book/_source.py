@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 import nbformat
@@ -13,9 +14,19 @@ from nbformat import NotebookNode
 
 from evtlib import _checks, _parameters
 from evtlib._errors import BuildError, InputError
+from evtlib.book._ledger import WORKS
 
 QUICK_REPLICATES = 40
 MOST_REPLICATES = 10**8
+
+
+def number_of(stem: str) -> int | str:
+    """A lesson has the number in its file's name, and a thesis a letter."""
+    return ascii_uppercase[list(WORKS).index(stem)] if stem in WORKS else int(stem.split("_")[0])
+
+
+def document_of(stem: str) -> str:
+    return f"notebooks/theses/{stem}" if stem in WORKS else f"notebooks/{stem}"
 
 
 @dataclass(frozen=True)
@@ -25,12 +36,22 @@ class Notebook:
     path: Path
 
     @property
-    def number(self) -> int:
-        return int(self.path.stem.partition("_")[0])
+    def is_thesis(self) -> bool:
+        """Whether it recomputes one of the works, and is no lesson."""
+        return self.path.stem in WORKS
+
+    @property
+    def number(self) -> int | str:
+        return number_of(self.path.stem)
 
     @property
     def name(self) -> str:
-        return self.path.stem.partition("_")[2]
+        return self.path.stem if self.is_thesis else self.path.stem.partition("_")[2]
+
+    @property
+    def document(self) -> str:
+        """Its place in the book's folder and in the site, without a suffix."""
+        return document_of(self.path.stem)
 
     @property
     def title(self) -> str:
@@ -38,7 +59,7 @@ class Notebook:
 
     @property
     def page(self) -> str:
-        return f"notebooks/{self.path.stem}.html"
+        return f"{self.document}.html"
 
     def read(self) -> NotebookNode:
         try:
@@ -128,8 +149,11 @@ class Source:
 
     @cached_property
     def chapters(self) -> list[Notebook]:
+        """The lessons, and then the theses."""
         paths = sorted((self.root / "notebooks").glob("*.ipynb"))
-        return [Notebook(path) for path in paths if re.fullmatch(r"\d\d_\w+", path.stem)]
+        paths = [path for path in paths if re.fullmatch(r"\d\d_\w+", path.stem)]
+        theses = (self.root / f"{document_of(key)}.ipynb" for key in WORKS)
+        return [Notebook(path) for path in (*paths, *filter(Path.is_file, theses))]
 
     @property
     def record(self) -> Path:

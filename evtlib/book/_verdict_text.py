@@ -6,7 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from evtlib._display import number
-from evtlib.book._ledger import WORKS, Entry, inventory
+from evtlib.book._ledger import Counts, Entry, Item, inventory, word_for
 from evtlib.book._records import escape
 
 HEAD = ("Result", "Printed", "Recomputed", "Tolerance", "Agrees")
@@ -32,43 +32,59 @@ def _ours(value: float | str | None, printed: str) -> str:
 
 def rows(table: pd.DataFrame) -> list[list[str]]:
     """The comparisons as plain text, under `HEAD`."""
-    columns = table[["name", "printed", "reproduced", "tolerance", "agrees"]]
+    columns = table[["name", "printed", "reproduced", "tolerance", "agrees", "informative"]]
+    answers = {(True, True): "yes", (True, False): "too loose to count", (False, True): "no"}
     return [
-        [name, printed, _ours(ours, printed), _cell(tolerance), "yes" if agrees else "no"]
-        for name, printed, ours, tolerance, agrees in columns.values
+        [name, printed, _ours(ours, printed), _cell(tolerance), answers[agrees, counts]]
+        for name, printed, ours, tolerance, agrees, counts in columns.values
     ]
 
 
 def score(entry: Entry) -> str:
-    agree = [comparison["agrees"] for comparison in entry["comparisons"]]
-    return f"{sum(agree)} of {len(agree)}"
+    """Such as '12 of 14 agree; 6 more are too loose to count'."""
+    compared, informative, agreeing = Counts.of(entry["comparisons"])
+    if not informative:
+        return f"all {compared} are too loose to count" if compared else ""
+    loose = compared - informative
+    more = f"; {loose} more {'is' if loose == 1 else 'are'} too loose to count" * (loose > 0)
+    return f"{agreeing} of {informative} {'agrees' if informative == 1 else 'agree'}{more}"
 
 
 def comparison_text(entry: Entry, rows: Sequence[Sequence[str]], as_in_book: bool) -> str:
     """One item's verdict and note, above its table. A long table is folded."""
-    body = _table(HEAD, ([*map(escape, cells), x.replace("no", "**no**")] for *cells, x in rows))
+    body = _table(HEAD, ([*map(escape, cells), "**no**" if x == "no" else x] for *cells, x in rows))
     if len(rows) > 6:
         body = f"<details>\n<summary>All {len(rows)} comparisons</summary>\n\n{body}\n\n</details>"
     title = escape(inventory()[entry["id"]].title)
     return (
-        f"**{title}: {entry['verdict']}{'' if as_in_book else _OWN}.** "
-        f"Printed results that agree: {score(entry)}. {escape(entry['note'])}\n\n{body}"
+        f"**{title}: {word_for(entry)}{'' if as_in_book else _OWN}.** "
+        f"Of the printed results, {score(entry)}. {escape(entry['note'])}\n\n{body}"
     )
 
 
-def summary_text(entries: Iterable[Entry], places: Mapping[str, str], as_in_book: bool) -> str:
-    """A row for each run of items that share a work, a place in the chapter and a verdict."""
+def summary_text(
+    items: Iterable[Item], entries: Mapping[str, Entry], places: Mapping[str, str], as_in_book: bool
+) -> str:
+    """A row for each compared item, and for each run of others with one place and one verdict.
 
-    def shared(entry: Entry) -> tuple[str, str, str, str]:
-        item = inventory()[entry["id"]]
+    An item with no entry is one that a lesson draws, and only a run of that lesson has its verdict.
+    """
+
+    def shared(item: Item) -> tuple[str, str, str]:
+        if (entry := entries.get(item.id)) is None:
+            return item.kind, "drawn in a lesson", places[item.id]
         if entry["comparisons"]:
-            return item.source, item.id, entry["verdict"], f"{score(entry)} agree."
-        return item.source, item.kind, entry["verdict"], f"{places[item.id]}. {entry['note']}"
+            return (
+                item.id,
+                word_for(entry),
+                f"{score(entry).capitalize()}. {places.get(item.id, '')}",
+            )
+        return item.kind, word_for(entry), f"{places[item.id]}. {escape(entry['note'])}"
 
     lines = []
-    for (source, _, verdict, detail), run in groupby(entries, shared):
-        first, *others = items = [inventory()[entry["id"]] for entry in run]
-        labels = f"{first.kind.title()}{'s' if others else ''} {', '.join(i.label for i in items)}"
-        what = first.shows if first.kind == "result" else labels
-        lines.append([f"{WORKS[source]}: {escape(what)}", verdict, escape(detail)])
-    return _table(["Source item", "Verdict" if as_in_book else f"Verdict{_OWN}", "Here"], lines)
+    for (_, verdict, detail), run in groupby(items, shared):
+        first, *others = group = list(run)
+        labels = f"{first.kind.title()}{'s' if others else ''} {', '.join(i.label for i in group)}"
+        what = first.shows if first.kind == "result" else f"{labels}: {first.shows}"
+        lines.append([escape(labels if others else what), verdict, detail.strip()])
+    return _table(["Item", "Verdict" if as_in_book else f"Verdict{_OWN}", "Detail"], lines)

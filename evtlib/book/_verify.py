@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint
 from evtlib.book._execute import Run
+from evtlib.book._ledger import word_for
 from evtlib.book._source import Source
 
 # Wide enough for another processor's rounding, and far below any digit that the book prints.
@@ -26,7 +27,7 @@ def results(run: Run) -> Results:
     found: Results = {f"text {name}": _rounded(value) for name, value in run.numbers.items()}
     for entry in run.verdicts:
         ours = [_rounded(each["reproduced"]) for each in entry["comparisons"]]
-        found[f"item {entry['id']}"] = [entry["verdict"], *ours]
+        found[f"item {entry['id']}"] = [word_for(entry), *ours]
     for record in run.records("figure"):
         found[f"figure {record['id']}"] = {k: _rounded(x) for k, x in record["summary"].items()}
     return found

@@ -39,10 +39,12 @@ own for the tail. They do not allow for bias. An estimate's ``interval`` takes t
 
 from evtlib.risk._distortion import distortion
 from evtlib.risk._moments import cte, mean, tail_moment, tail_skewness, tail_variance, tvar
+from evtlib.risk._necir import necir_premium
 from evtlib.risk._path import RiskPath, over_k
 from evtlib.risk._premiums import mean_excess, premium, stop_loss
 from evtlib.risk._principles import premium_principle
 from evtlib.risk._quantile import value_at_risk
+from evtlib.risk._reduced_bias import reduced_bias_cte
 
 __all__ = [
     "RiskPath",
@@ -50,9 +52,11 @@ __all__ = [
     "distortion",
     "mean",
     "mean_excess",
+    "necir_premium",
     "over_k",
     "premium",
     "premium_principle",
+    "reduced_bias_cte",
     "stop_loss",
     "tail_moment",
     "tail_skewness",

@@ -1,7 +1,19 @@
 """Laws with a known index, designs of observation, and seeded Monte Carlo studies."""
 
+from evtlib.simulate._coverage import coverage, interval_score
 from evtlib.simulate._design import Design, censoring_index
 from evtlib.simulate._laws import burr, frechet, gpd, log_logistic, pareto
 from evtlib.simulate._study import study
 
-__all__ = ["Design", "burr", "censoring_index", "frechet", "gpd", "log_logistic", "pareto", "study"]
+__all__ = [
+    "Design",
+    "burr",
+    "censoring_index",
+    "coverage",
+    "frechet",
+    "gpd",
+    "interval_score",
+    "log_logistic",
+    "pareto",
+    "study",
+]

@@ -3,6 +3,7 @@
 import os
 import time
 import uuid
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,8 @@ import numpy as np
 from evtlib._errors import InputError
 from evtlib.simulate._identity import fingerprint, versions
 from evtlib.simulate._plan import Plan, Totals
-from evtlib.simulate._tally import Tally
 
-_FORMAT = 1
+_FORMAT = 2
 _PAUSE = 1.0  # the least seconds between two writes
 
 
@@ -38,8 +38,10 @@ class Checkpoint:
             return first
         try:
             with self.path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-                each = range(len(first.tallies))
-                tallies = tuple(Tally(stored[f"k{i}"], stored[f"sums{i}"]) for i in each)
+                tallies = tuple(
+                    replace(tally, k=stored[f"k{i}"], sums=stored[f"sums{i}"])
+                    for i, tally in enumerate(first.tallies)
+                )
                 totals = Totals(int(stored["chunks"]), tallies)
                 if str(stored["seal"]) != fingerprint((self.key, totals)):
                     raise ValueError("The seal does not match.")

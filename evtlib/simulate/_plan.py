@@ -1,6 +1,6 @@
 """A study as numbered chunks, any of which can be computed alone and anywhere."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -12,9 +12,9 @@ from evtlib.simulate import _identity
 from evtlib.simulate._design import Design
 from evtlib.simulate._tally import Result, Tally, tally
 
-Estimator: TypeAlias = Callable[[Sample], Result]
+Estimator: TypeAlias = Callable[[Sample], Result | Mapping[str, Result]]
 Tallies: TypeAlias = tuple[Tally, ...]
-"""One for each estimator."""
+"""One for each estimator, or for each of its named results."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,9 @@ class Plan:
 
     design: Design
     estimators: dict[str, Estimator]
-    truths: dict[str, float]
+    truth: float | dict[str, float]
     confidence_level: float
+    method: str | dict[str, str] | None
     n: int
     replicates: int
     rows: int
@@ -53,9 +54,22 @@ class Plan:
                     "checkpoint would change its results. Give it a seed from its batch, like "
                     "rng=np.random.default_rng(batch.values[:, -1].view('u8'))."
                 )
-            tallies.append(tally(name, result, batch, self.truths[name], self.confidence_level))
-            del result  # or it would be held while the next is computed
+            parts = result if isinstance(result, Mapping) else {name: result}
+            tallies += [self._tally(key, parts[key], batch) for key in parts]
+            del result, parts  # or they would be held while the next is computed
+        names = [each.name for each in tallies]
+        if len(set(names)) < len(names):
+            raise InputError(f"Two results share a name, among {names}. Rename one.")
+        if isinstance(self.method, dict) and (unknown := self.method.keys() - set(names)):
+            raise InputError(f"method names {sorted(unknown)}, but the results are {names}.")
         return tuple(tallies)
+
+    def _tally(self, name: str, result: Result, batch: Sample) -> Tally:
+        truth = self.truth.get(name) if isinstance(self.truth, dict) else self.truth
+        if truth is None:
+            raise InputError(f"truth has no value for {[name]}. Give one for each estimator.")
+        method = self.method.get(name) if isinstance(self.method, dict) else self.method
+        return tally(name, result, batch, truth, self.confidence_level, method)
 
 
 @dataclass(frozen=True)
@@ -65,8 +79,10 @@ class Totals:
     chunks: int = 0
     tallies: Tallies = ()
 
-    def plus(self, tallies: Tallies, plan: Plan) -> "Totals":
+    def plus(self, tallies: Tallies) -> "Totals":
         """With the next chunk. Rounding depends on the order, so chunks are added in theirs."""
         if self.chunks:
-            tallies = tuple(map(Tally.plus, self.tallies, tallies, plan.estimators))
+            if [each.name for each in tallies] != [each.name for each in self.tallies]:
+                raise InputError("An estimator must return the same names for every batch.")
+            tallies = tuple(map(Tally.plus, self.tallies, tallies))
         return Totals(self.chunks + 1, tallies)

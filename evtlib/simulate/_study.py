@@ -29,6 +29,8 @@ def study(
     truth: float | Mapping[str, float],
     rng: _checks.Seed = None,
     confidence_level: float = 0.95,
+    method: str | Mapping[str, str] | None = None,
+    batch_size: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: Folder | None = None,
@@ -43,6 +45,8 @@ def study(
     estimators : mapping of str to callable
         Each takes a batch and returns an `~evtlib.IndexPath`, an `~evtlib.Estimate`, a
         `~evtlib.risk.RiskPath`, or an array with one value, or one path over k, for each replicate.
+        For an interval of your own, return the pair ``(values, Interval(low, high))``. To get
+        several rows from one fit, return a mapping of their names to such results.
     n, replicates : int
         The size of each sample, and their number.
     truth : float or mapping of str to float
@@ -51,6 +55,12 @@ def study(
         The seed.
     confidence_level : float
         Of the intervals whose coverage is measured.
+    method : str or mapping of str to str, optional
+        The kind of interval, as in `~evtlib.Estimate.interval`, for all the rows or for some.
+    batch_size : int, optional
+        The replicates in each batch, which is the unit of work for a core and for a checkpoint. By
+        default a batch has about two million values, so lower this for a slow estimator. Each batch
+        has its own random stream, so the table depends on it.
     jobs : int, optional
         Run in so many processes, or with -1 in one for each core. The table is the same, provided
         that each estimator depends on its batch alone and keeps no state.
@@ -69,9 +79,9 @@ def study(
         A row for each estimator, and for each ``k`` of a path. ``mean``, ``bias``, ``sd``,
         ``mse`` and ``rmse`` describe the estimates. ``reported_se`` is the mean of their own
         standard errors. ``coverage`` and the means ``low``, ``high`` and ``width`` describe their
-        intervals. Each of these has its Monte Carlo standard error in a column that adds ``_se``
-        to its name. ``failed`` counts the replicates with no finite estimate: they are left out
-        of the means, and count as misses in ``coverage``.
+        intervals, as does ``score``, which is `interval_score`. Each of these has its Monte Carlo
+        standard error in a column that adds ``_se`` to its name. ``failed`` counts the replicates
+        with no finite estimate: they are left out of the means, and count as misses in `coverage`.
 
     Examples
     --------
@@ -95,12 +105,12 @@ def study(
     if not isinstance(progress, bool | None):
         raise InputError(f"progress must be True, False or None, not {brief(progress)}.")
     rows, _ = next(chunks(replicates, n))
+    if batch_size is not None:
+        rows = min(_checks.count(batch_size, "batch_size"), replicates)
+    methods = dict(method) if isinstance(method, Mapping) else method
     entropy = tuple(_checks.generator(rng).integers(2**63, size=2).tolist())
-    plan = Plan(design, dict(estimators), truths, level, n, replicates, rows, entropy)
-    tables = [
-        pd.DataFrame({"estimator": name, **tally.columns(truths[name], replicates)})
-        for name, tally in zip(estimators, _run(plan, venue, progress).tallies, strict=True)
-    ]
+    plan = Plan(design, dict(estimators), truths, level, methods, n, replicates, rows, entropy)
+    tables = [pd.DataFrame(x.columns(replicates)) for x in _run(plan, venue, progress).tallies]
     table = pd.concat(tables, ignore_index=True)
     return table if table["k"].any() else table.drop(columns="k")
 
@@ -111,14 +121,14 @@ def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
     with venue.open(plan) as compute:
         if store:
             (first,) = compute(range(1))
-            totals = store.resume(totals.plus(first, plan))
+            totals = store.resume(totals.plus(first))
         with (
             _progress.bar(progress, plan.replicates_in(totals.chunks), plan.replicates) as show,
             closing(compute(range(totals.chunks, plan.chunks))) as rest,
         ):
             try:
                 for tallies in rest:
-                    totals = totals.plus(tallies, plan)
+                    totals = totals.plus(tallies)
                     show(plan.replicates_in(totals.chunks))
                     if store:
                         store.offer(totals)
@@ -128,14 +138,13 @@ def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
     return totals
 
 
-def _truths(estimators: object, truth: float | Mapping[str, float]) -> dict[str, float]:
+def _truths(estimators: object, truth: float | Mapping[str, float]) -> float | dict[str, float]:
     if (
         not isinstance(estimators, Mapping)
         or not estimators
         or not all(map(callable, estimators.values()))
     ):
         raise InputError("estimators must map names to functions, like {'Hill': evt.index.hill}.")
-    given = truth if isinstance(truth, Mapping) else dict.fromkeys(estimators, truth)
-    if missing := [name for name in estimators if name not in given]:
-        raise InputError(f"truth has no value for {missing}. Give one for each estimator.")
-    return {name: _checks.scalar(given[name], "truth") for name in estimators}
+    if isinstance(truth, Mapping):
+        return {name: _checks.scalar(value, "truth") for name, value in truth.items()}
+    return _checks.scalar(truth, "truth")

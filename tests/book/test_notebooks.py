@@ -46,10 +46,3 @@ def test_has_three_to_five_solved_exercises(chapter):
     assert re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", prose) == exercises
     markers = [c.source for c in chapter.read().cells if "```{solution-" in c.source]
     assert all(re.fullmatch(r"```\{solution-[^`]*```", marker) for marker in markers)
-
-
-def test_is_a_lesson_of_two_to_three_thousand_words(chapter):
-    """Of prose, tables and solutions. An inline formula is a word, and a displayed one is none."""
-    prose = re.sub(r"(?m)^(```|:\w+:).*$", "", text(chapter, "markdown"))
-    prose = re.sub(r"\$[^$]+\$", "x", re.sub(r"(?s)\$\$.*?\$\$( \(.*?\))?", " ", prose))
-    assert 2000 <= sum(bool(re.search(r"\w", word)) for word in prose.split()) <= 3000

@@ -1,6 +1,7 @@
 """ledger.json and figures.json. Their formats are stable, and their paths relative to the site."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ def figures(edition: Edition) -> dict[str, Any]:
     listed = [
         {
             "id": figure.id,
+            "title": figure.record["title"],
             "caption": figure.record["caption"],
             "page": figure.run.chapter.page,
             "notebook": download(figure.run),
@@ -37,12 +39,16 @@ def figures(edition: Edition) -> dict[str, Any]:
 
 def download(run: Run) -> str:
     """Where the theme's download button points."""
-    return f"_sources/notebooks/{run.chapter.path.name}"
+    return f"_sources/{run.chapter.document}.ipynb"
 
 
 def write(content: dict[str, Any], path: Path) -> None:
     text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
     path.write_text(text + "\n", encoding="utf-8")
+
+
+def _latex(text: str) -> str:
+    return re.sub("[%&#$_]", r"\\\g<0>", text).replace("–", "--")
 
 
 def bibtex(edition: Edition, figure: Figure) -> str:
@@ -58,8 +64,9 @@ def bibtex(edition: Edition, figure: Figure) -> str:
     book = edition.settings("_config.yml")
     fields = {
         "author": "{The evtlib developers}",
-        "title": rf"Figure \texttt{{{figure.id}}}",
-        "howpublished": rf"In \emph{{{book['title']}}}, chapter {figure.run.chapter.number}",
+        "title": f"{{{_latex(figure.record['title'])}}}",
+        "howpublished": rf"Figure \texttt{{{figure.id}}} in \emph{{{book['title']}}}, "
+        f"chapter {figure.run.chapter.number}",
         "year": book["copyright"],
         "url": edition.address and f"{edition.address}/figures/{figure.id}.html",
         "note": ". ".join(filter(None, notes)).replace("_", r"\_"),

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode, v4
 
-from evtlib.book import _labels, _records
+from evtlib.book import _labels, _records, _verdict_text
 from evtlib.book._execute import Run
+from evtlib.book._ledger import inventory, is_printed
 from evtlib.book._site.pages import Pages
 
 
@@ -20,6 +21,8 @@ def chapter_page(run: Run, pages: Pages) -> NotebookNode:
                 lambda m: f"({_labels.section_label(run.chapter, m['title'])})=\n{m[0]}",
                 cell.source,
             )
+            if _records.VERDICTS_TAG in cell.metadata.get("tags", []):
+                labelled += f"\n\n{_verdicts(run, pages)}"
             cell.source = pages.adapt(labelled)
         elif cell.cell_type == "code":
             cells += map(v4.new_markdown_cell, _lift(run, position, cell, pages))
@@ -31,6 +34,22 @@ def chapter_page(run: Run, pages: Pages) -> NotebookNode:
     return notebook
 
 
+def _verdicts(run: Run, pages: Pages) -> str:
+    """The table of a thesis's items, with those that lessons draw, and a link to each."""
+    book = pages.edition
+    lessons = {each.name: each for each in book.source.chapters}
+    items = [item for item in inventory().values() if item.source == run.chapter.name]
+    places = {item.id: f"Chapter {lessons[item.chapter].number}" for item in items}
+    for figure in book.figures.values():
+        places |= dict.fromkeys(figure.record["sources"], f"{{numref}}`{figure.id}`")
+    for name, verdict in book.verdicts.items():
+        if verdict.rows:
+            places[name] = f"{pages.over_seeds(name)} {{ref}}`Compare <{verdict.anchor}>`."
+    entries = {name: verdict.entry for name, verdict in book.verdicts.items()}
+    compared_first = sorted(items, key=lambda item: not is_printed(item.id))
+    return _verdict_text.summary_text(compared_first, entries, places, not run.caveat)
+
+
 def _lift(run: Run, position: int, cell: NotebookNode, pages: Pages) -> Iterator[str]:
     outputs, cell.outputs = cell.outputs, []
     for output in outputs:
@@ -39,7 +58,10 @@ def _lift(run: Run, position: int, cell: NotebookNode, pages: Pages) -> Iterator
             raise run.chapter.failure(position, f"It warned: {' '.join(output.text.split())}")
         if kind == "figure":
             yield pages.render("chapter_figure", figure=pages.edition.figures[content["id"]])
-        elif kind in {"text", "comparison", "verdicts"}:
+        elif kind == "comparison":
+            anchor = pages.edition.verdicts[content["entry"]["id"]].anchor
+            yield f"({anchor})=\n{output.data['text/markdown']}"
+        elif kind == "text":
             yield output.data["text/markdown"]
         elif kind is None:
             if "image/png" in output.get("data", {}):

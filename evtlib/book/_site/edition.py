@@ -1,5 +1,7 @@
 """Everything that one build of the book shows: its runs, figures, verdicts and settings."""
 
+import csv
+import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ import yaml
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint, _verdict_text
 from evtlib.book._execute import Run
-from evtlib.book._ledger import Entry, Item, inventory
+from evtlib.book._ledger import Entry, Item, inventory, is_printed, word_for
 from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import provenance
 from evtlib.book._source import Source
@@ -40,7 +42,16 @@ class Verdict:
 
     @property
     def score(self) -> str:
-        return _verdict_text.score(self.entry) if self.rows else ""
+        return _verdict_text.score(self.entry)
+
+    @property
+    def word(self) -> str:
+        return word_for(self.entry)
+
+    @property
+    def anchor(self) -> str:
+        """The label of its comparison, on the page of its run."""
+        return f"item-{self.item.id}"
 
 
 @dataclass(frozen=True)
@@ -77,23 +88,25 @@ class Edition:
         except yaml.YAMLError as error:
             raise BuildError(f"{name} is not valid YAML: {' '.join(str(error).split())}") from None
 
-    def _url(self, section: str, name: str) -> str:
-        url = str(self.settings("_config.yml").get(section, {}).get(name) or "").rstrip("/")
+    def _url(self, section: str, name: str, variable: str) -> str:
+        """From _config.yml or, if that leaves it empty, from the environment."""
+        url = self.settings("_config.yml").get(section, {}).get(name) or os.environ.get(variable)
+        url = str(url or "").rstrip("/")
         if url and (urlsplit(url).scheme not in {"http", "https"} or set(url) & set(' "<>{}\\`')):
             raise BuildError(
-                f"{section}.{name} in _config.yml must be empty or a plain address that starts "
-                f"with https://, not {url!r}."
+                f"{section}.{name} in _config.yml, or {variable}, must be empty or a plain address "
+                f"that starts with https://, not {url!r}."
             )
         return url
 
     @cached_property
     def address(self) -> str:
         """Where the site is published, if that has been set."""
-        return self._url("html", "baseurl")
+        return self._url("html", "baseurl", "EVTLIB_ADDRESS")
 
     @cached_property
     def repository(self) -> str:
-        return self._url("repository", "url")
+        return self._url("repository", "url", "EVTLIB_REPOSITORY")
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
@@ -110,18 +123,42 @@ class Edition:
     def verdicts(self) -> dict[str, Verdict]:
         found = {}
         for run in self.runs:
-            rows = {each["id"]: each["rows"] for each in run.records("comparison")}
+            rows = {each["entry"]["id"]: each["rows"] for each in run.records("comparison")}
             for entry in run.verdicts:
                 name = entry["id"]
-                found[name] = Verdict(inventory()[name], entry, rows.get(name, []), run)
-        due = [item.id for item in inventory().values() if item.chapter in self.present]
-        if missing := [name for name in due if name not in found]:
-            raise BuildError(f"No verdict on {', '.join(missing)}. Call chapter.verdicts().")
+                if name in rows or name not in found:
+                    found[name] = Verdict(inventory()[name], entry, rows.get(name, []), run)
+        # The notebook of its work compares an item with printed numbers. Either may draw another.
+        for item in inventory().values():
+            places = {item.source} if is_printed(item.id) else {item.source, item.chapter}
+            compared = item.id in found and (found[item.id].rows or not is_printed(item.id))
+            if places <= self.present and not compared:
+                raise BuildError(f"No verdict on {item.id}. Compare it, or name it as a source.")
+        return found
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        """The rows of a file in book/tables, if the book has it."""
+        path = self.source.root / "book" / "tables" / f"{name}.csv"
+        if not path.exists():
+            return []
+        with path.open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    @cached_property
+    def seeds(self) -> dict[str, Counter[str]]:
+        """For each item that depends on the seed, its verdicts under the seeds that were tried."""
+        found: dict[str, Counter[str]] = {}
+        for row in self.table("seeds"):
+            found.setdefault(row["id"], Counter())[row["verdict"]] += 1
         return found
 
     def key(self, runs: Sequence[str]) -> str:
         """A digest of all that the pages depend on, given the keys of the runs."""
         root = self.source.root
-        texts = [_fingerprint.files(root, x) for x in ("book/**/*", "_*.yml", "notebooks/*.ipynb")]
+        texts = [
+            _fingerprint.files(root, x) for x in ("book/**/*", "_*.yml", "notebooks/**/*.ipynb")
+        ]
         code = _fingerprint.files(Path(__file__).parent, "*.py")
-        return _fingerprint.digest(runs, texts, code, self.commit, self.has_pdf)
+        return _fingerprint.digest(
+            runs, texts, code, self.commit, self.has_pdf, self.address, self.repository
+        )

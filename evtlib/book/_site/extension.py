@@ -1,7 +1,6 @@
 """The Sphinx extension that _config.yml loads."""
 
 import gc
-import re
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -16,6 +15,7 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from evtlib.book import _citations
+from evtlib.book._source import number_of
 
 _CONSTRUCTED = {
     "Chains",
@@ -48,11 +48,11 @@ class _References(Style):  # type: ignore[misc]
 
 
 def _number_like_the_files(app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """Give a chapter the number in its file name, whichever other chapters are built."""
+    """Give a chapter its own number or letter, whichever other chapters are built."""
     for page, sections in env.toc_secnumbers.items():
-        if not (found := re.match(r"notebooks/(\d+)_", page)):
+        if not page.startswith("notebooks/"):
             continue
-        chapter = int(found[1])
+        chapter: Any = number_of(page.rpartition("/")[2])
         for numbers in (sections, *env.toc_fignumbers.get(page, {}).values()):
             numbers.update({key: (chapter, *old[1:]) for key, old in numbers.items() if old})
         for node in (*env.tocs[page].findall(nodes.reference), env.titles[page]):

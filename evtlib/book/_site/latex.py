@@ -1,7 +1,7 @@
 """The Sphinx extension that gives the PDF the site's parts and numbers, and tables that fit."""
 
-import re
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 import matplotlib
@@ -11,11 +11,21 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+from evtlib.book._source import number_of
+
 _LINE = 104  # letters across a table
 
 
 def _raw(latex: str) -> nodes.raw:
     return nodes.raw("", latex, format="latex")
+
+
+def _opening(page: str) -> str:
+    if not page.startswith("notebooks/"):
+        return r"\bookpage"
+    if isinstance(number := number_of(page.rpartition("/")[2]), int):
+        return rf"\bookchapter{{{number}}}"
+    return rf"\bookthesis{{{ascii_uppercase.index(number) + 1}}}"
 
 
 class _Layout(SphinxPostTransform):
@@ -29,9 +39,8 @@ class _Layout(SphinxPostTransform):
         }
         for page in list(self.document.findall(addnodes.start_of_file)):
             name = page["docname"]
-            chapter = re.match(r"notebooks/(\d+)_", name)
             start = [rf"\bookpart{{{parts[name]}}}"] if name in parts else []
-            start += [rf"\bookchapter{{{int(chapter[1])}}}" if chapter else r"\bookpage"]
+            start += [_opening(name)]
             if any(page.findall(nodes.citation)):  # LaTeX sets the bibliography last, by itself
                 for section in list(page.findall(nodes.section)):
                     section.replace_self(section.children[1:])

@@ -11,12 +11,20 @@ from evtlib.book._ledger import VERDICTS, WORKS
 from evtlib.book._site.edition import Verdict
 from evtlib.plot import _style
 
-_COLORS = (_style.BLUE, _style.SKY, _style.ORANGE, _style.VERMILION, "#DDDDDD", _style.GREY)
+_COLORS = (
+    _style.BLUE,
+    _style.SKY,
+    _style.ORANGE,
+    "#F5E3B3",
+    _style.VERMILION,
+    "#DDDDDD",
+    _style.GREY,
+)
 _DARK = {_style.BLUE, _style.VERMILION, _style.GREY}
 
 
 def save(verdicts: Iterable[Verdict], path: Path) -> None:
-    counts = Counter((each.item.source, each.entry["verdict"]) for each in verdicts)
+    counts = Counter((each.item.source, each.word) for each in verdicts)
     with _style.own_style():
         figure = Figure(figsize=(7, 3.4))
         ax, left = figure.subplots(), [0] * len(WORKS)
@@ -31,5 +39,5 @@ def save(verdicts: Iterable[Verdict], path: Path) -> None:
         ax.set_xlabel("Figures, tables and results")
         ax.invert_yaxis()
         ax.grid(False, axis="y")
-        figure.legend(loc="outside upper center", ncols=6, handlelength=1, columnspacing=1.2)
+        figure.legend(loc="outside upper center", ncols=4, handlelength=1, columnspacing=1.2)
         path.write_bytes(_figure_files.render(figure, path.suffix[1:]))

@@ -1,6 +1,5 @@
 """Pages made from the templates in book/templates, for the screen or for print."""
 
-import csv
 import json
 import re
 from functools import partial
@@ -32,6 +31,7 @@ class Pages:
         self._templates.filters |= {
             "md": _records.escape,
             "quoted": partial(json.dumps, ensure_ascii=False),
+            "place": lambda label: f"{{ref}}`{edition.plain.name(label)} <{label}>`",
             "repr": repr,
             "sections": self._sections,
         }
@@ -42,6 +42,7 @@ class Pages:
             "download": catalogue.download,
             "explorer": markup,
             "table": self._table,
+            "over_seeds": self.over_seeds,
             "HEAD": HEAD,
             "VERDICTS": VERDICTS,
             "WORKS": WORKS,
@@ -59,6 +60,15 @@ class Pages:
         text = ROLE.sub(self._numbered_link, text)
         return print_markup.convert(text, self.edition.plain) if self.for_print else text
 
+    def over_seeds(self, item: str) -> str:
+        """How an item's verdict fared under other seeds, if it depends on the seed."""
+        if not (words := self.edition.seeds.get(item)):
+            return ""
+        if len(words) == 1:
+            return f"It is {next(iter(words))} under all {words.total()} seeds."
+        tally = ", ".join(f"{word} under {count}" for word, count in words.most_common())
+        return f"Of {words.total()} seeds, it is {tally}."
+
     def _numbered_link(self, role: re.Match[str]) -> str:
         """Sphinx would load a whole chapter again to find the number of each ``numref``."""
         plain, label = self.edition.plain, role["content"]
@@ -67,9 +77,7 @@ class Pages:
 
     def _table(self, name: str, order: str = "") -> list[dict[str, str]]:
         """The rows of a file in book/tables. In the order of a column, each has its initial."""
-        path = self.edition.source.root / "book" / "tables" / f"{name}.csv"
-        with path.open(encoding="utf-8", newline="") as file:
-            rows = list(csv.DictReader(file))
+        rows = self.edition.table(name)
         if not order:
             return rows
         rows = sorted((row for row in rows if row[order]), key=lambda row: letters(row[order]))

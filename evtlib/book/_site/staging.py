@@ -18,7 +18,7 @@ BINDER = "https://mybinder.org"
 def write(edition: Edition, stage: Path, *, for_print: bool) -> Path:
     root, pages = edition.source.root, Pages(edition, for_print=for_print)
     shutil.copytree(root / "book", stage / "book")
-    for folder in ("data", "notebooks", "figures"):
+    for folder in ("data", "notebooks", "notebooks/theses", "figures"):
         (stage / folder).mkdir()
     shutil.copy(root / "data" / "README.md", stage / "data")
     suffix = "pdf" if for_print else "png"
@@ -41,7 +41,7 @@ def write(edition: Edition, stage: Path, *, for_print: bool) -> Path:
     for name, text in texts.items():
         (stage / name).write_text(text, encoding="utf-8")
     for run in edition.runs:
-        nbformat.write(chapter_page(run, pages), stage / "notebooks" / run.chapter.path.name)
+        nbformat.write(chapter_page(run, pages), stage / f"{run.chapter.document}.ipynb")
     return stage
 
 
@@ -55,7 +55,7 @@ def _text(name: str, pages: Pages) -> str:
 
 def _contents(edition: Edition) -> dict[str, Any]:
     chapters = edition.source.chapters
-    absent = {f"notebooks/{x.path.stem}" for x in chapters if x.name not in edition.present}
+    absent = {x.document for x in chapters if x.name not in edition.present}
     contents = edition.settings("_toc.yml")
     for part in contents["parts"]:
         part["chapters"] = [page for page in part["chapters"] if page["file"] not in absent]

@@ -1,0 +1,2 @@
+def necir_premium() -> None:
+    """To be written."""

@@ -1,0 +1,2 @@
+def reduced_bias_cte() -> None:
+    """To be written."""

@@ -1,0 +1,109 @@
+"""How well confidence intervals do against a known truth. A study goes by the same two rules."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib import _checks
+from evtlib._arrays import Floats, plain, quiet
+from evtlib._errors import InputError
+from evtlib._results import Estimate, Interval
+
+
+def covers(low: Floats, high: Floats, truth: ArrayLike) -> Floats:
+    """1 or 0. A replicate with no interval counts as a miss."""
+    return np.asarray(np.less_equal(low, truth) & np.greater_equal(high, truth), float)
+
+
+def scores(low: Floats, high: Floats, truth: ArrayLike, confidence_level: float) -> Floats:
+    missed_by = np.maximum(np.subtract(low, truth), 0) + np.maximum(np.subtract(truth, high), 0)
+    return np.asarray(high - low + 2 / (1 - confidence_level) * missed_by)
+
+
+@quiet
+def limits_of(estimate: Estimate, confidence_level: float, method: str | None) -> Floats:
+    """The lower and the upper limits. An estimate that is not finite has failed, and has none."""
+    limits = np.array(estimate.interval(confidence_level, method=method), float)
+    return np.where(np.isfinite(estimate.value), limits, np.nan)
+
+
+def _limits(given: Estimate | Interval, confidence_level: float, method: str | None) -> Floats:
+    if isinstance(given, Estimate):
+        limits = limits_of(given, confidence_level, method)
+    elif method is not None:
+        raise InputError("method chooses the interval of an Estimate. With limits, leave it out.")
+    else:
+        limits = np.array(np.broadcast_arrays(*given), float)
+    if len(limits) != 2 or limits.ndim < 2 or limits.shape[1] < 2:
+        raise InputError("Give the estimates of a batch of samples, or their (low, high) limits.")
+    return limits
+
+
+def _mean(values: Floats) -> Estimate:
+    known = np.ma.masked_where(np.isnan(values), values)
+    count, mean = known.count(0), known.filled(0).sum(0) / known.count(0)
+    variance = np.nansum((values - mean) ** 2, axis=0) / (count - 1)
+    return Estimate(
+        plain(mean), plain(np.where(np.isfinite(mean), np.sqrt(variance / count), np.nan))
+    )
+
+
+@quiet
+def coverage(
+    estimates: Estimate | Interval,
+    truth: ArrayLike,
+    confidence_level: float = 0.95,
+    *,
+    method: str | None = None,
+) -> Estimate:
+    """The share of the replicates whose confidence interval holds the truth.
+
+    A replicate with no finite estimate, or with no interval, counts as a miss. To leave it out
+    would flatter a method that fails on the hard samples.
+
+    Parameters
+    ----------
+    estimates : Estimate, or Interval of arrays
+        The results for a batch, with the replicates along the first axis.
+    truth : float or array_like
+        The true value.
+    confidence_level, method
+        As in `~evtlib.Estimate.interval`.
+
+    Returns
+    -------
+    Estimate
+        The share, with its Monte Carlo standard error.
+
+    Examples
+    --------
+    >>> evt.simulate.coverage(evt.Interval([0, 0, 2, np.nan], [3, 3, 3, np.nan]), truth=1).value
+    0.5
+    """
+    low, high = _limits(estimates, confidence_level, method)
+    return _mean(covers(low, high, truth))
+
+
+@quiet
+def interval_score(
+    estimates: Estimate | Interval,
+    truth: ArrayLike,
+    confidence_level: float = 0.95,
+    *,
+    method: str | None = None,
+) -> Estimate:
+    r"""The mean width of the intervals plus a penalty for each miss. Lower is better.
+
+    .. math:: (u - l) + \frac{2}{\alpha} (l - \theta)_+ + \frac{2}{\alpha} (\theta - u)_+
+
+    Here :math:`(l, u)` is an interval of level :math:`1 - \alpha`, and :math:`\theta` the truth.
+    Coverage can be bought with width, but this score cannot (Gneiting and Raftery, 2007). It is
+    infinite if any interval is unbounded, and leaves out the replicates with no interval. The
+    arguments are those of `coverage`.
+
+    Examples
+    --------
+    >>> round(evt.simulate.interval_score(evt.Interval([0, 2], [3, 3]), truth=1).value, 9)
+    22.0
+    """
+    low, high = _limits(estimates, confidence_level, method)
+    return _mean(scores(low, high, truth, _checks.confidence(confidence_level)))
