@@ -218,7 +218,7 @@ class Chapter:
         Its other items may be drawn in lessons.
         """
         items = [item for item in _ledger.inventory().values() if self._has(item)]
-        due = [x.id for x in items if x.source != self._name or _ledger.is_printed(x.id)]
+        due = [x.id for x in items if x.source != self._name or _ledger.is_checkable(x.id)]
         if missing := [item for item in due if item not in self._entries]:
             raise InputError(f"No verdict yet on {', '.join(missing)}. Run the cells above first.")
         numbers = {each.name: each.number for each in Source(HOME).chapters}

@@ -111,8 +111,9 @@ def inventory() -> dict[str, Item]:
         return {row["id"]: Item(**row, position=i) for i, row in enumerate(csv.DictReader(file))}
 
 
-def is_printed(item: str) -> bool:
-    return (PUBLISHED / f"{item}.csv").is_file()
+def is_checkable(item: str) -> bool:
+    """Whether it prints results, from data that can be had."""
+    return (PUBLISHED / f"{item}.csv").is_file() and "not published" not in inventory()[item].shows
 
 
 def printed(item: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from nbformat import NotebookNode, v4
 
 from evtlib.book import _labels, _records, _verdict_text
 from evtlib.book._execute import Run
-from evtlib.book._ledger import inventory, is_printed
+from evtlib.book._ledger import inventory, is_checkable
 from evtlib.book._site.pages import Pages
 
 
@@ -46,7 +46,7 @@ def _verdicts(run: Run, pages: Pages) -> str:
         if verdict.rows:
             places[name] = f"{pages.over_seeds(name)} {{ref}}`Compare <{verdict.anchor}>`."
     entries = {name: verdict.entry for name, verdict in book.verdicts.items()}
-    compared_first = sorted(items, key=lambda item: not is_printed(item.id))
+    compared_first = sorted(items, key=lambda item: not is_checkable(item.id))
     return _verdict_text.summary_text(compared_first, entries, places, not run.caveat)
 
 

@@ -15,7 +15,7 @@ import yaml
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint, _verdict_text
 from evtlib.book._execute import Run
-from evtlib.book._ledger import Entry, Item, inventory, is_printed, word_for
+from evtlib.book._ledger import Entry, Item, inventory, is_checkable, word_for
 from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import provenance
 from evtlib.book._source import Source
@@ -130,8 +130,8 @@ class Edition:
                     found[name] = Verdict(inventory()[name], entry, rows.get(name, []), run)
         # The notebook of its work compares an item with printed numbers. Either may draw another.
         for item in inventory().values():
-            places = {item.source} if is_printed(item.id) else {item.source, item.chapter}
-            compared = item.id in found and (found[item.id].rows or not is_printed(item.id))
+            places = {item.source} if is_checkable(item.id) else {item.source, item.chapter}
+            compared = item.id in found and (found[item.id].rows or not is_checkable(item.id))
             if places <= self.present and not compared:
                 raise BuildError(f"No verdict on {item.id}. Compare it, or name it as a source.")
         return found
