@@ -113,7 +113,7 @@ def inventory() -> dict[str, Item]:
 
 def is_checkable(item: str) -> bool:
     """Whether it prints results, from data that can be had."""
-    return (PUBLISHED / f"{item}.csv").is_file() and "not published" not in inventory()[item].shows
+    return (PUBLISHED / f"{item}.csv").is_file() and "not public" not in inventory()[item].shows
 
 
 def printed(item: str) -> pd.DataFrame:
