@@ -206,16 +206,17 @@ def test_truncated_hill_weights(rng):
     assert meets(printed, gamma / (1 + gamma / of_limits) ** 2, ours.se)
 
 
-def test_every_entry_has_its_three_parts_and_its_tests():
+def test_every_entry_has_its_four_parts_and_its_tests():
     page = PAGE.read_text(encoding="utf-8")
     entries = re.findall(r"^\((erratum-.*?)\)=\n(.*?)(?=^\(erratum-|^## |\Z)", page, re.M | re.S)
     assert len(dict(entries)) == len(entries) == page.count("\n### ") > 0
     part = r"\n: \S.*\n(?:\n?  .+\n)*"
-    form = rf"### .+: .+\n\nPrinted{part}\nRead{part}\nEvidence{part}\n?"
+    form = rf"### .+: .+\n\nPrinted{part}\nRead{part}\nEvidence{part}\nEffect{part}\n?"
     for slug, text in entries:
         assert re.fullmatch(r"erratum(-[a-z]+)+", slug)
         assert re.fullmatch(form, text), slug
+        assert re.search(r"\nEffect\n: (No|A) result changes\.", text), slug
     assert set(re.findall(r"<(erratum-.*?)>", page)) <= dict(entries).keys()
     here = {name for name in globals() if name.startswith("test_")}
     named = set(re.findall(r"`(test_\w+)`", page))
-    assert named == here - {"test_every_entry_has_its_three_parts_and_its_tests"}
+    assert named == here - {"test_every_entry_has_its_four_parts_and_its_tests"}

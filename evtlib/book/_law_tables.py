@@ -97,9 +97,11 @@ LIMIT_LAWS = {
 
 def expectation(law: Any, function: Callable[[Any], Any]) -> Any:
     """An integral over the quantiles, called infinite if it still grows far out."""
-    near, far = integrate.tanhsinh(
-        lambda s: function(law.isf(np.exp(-s))) * np.exp(-s), 1e-14, [100, 200]
-    ).integral
+
+    def integrand(s: Any) -> Any:
+        return function(law.isf(np.exp(-s))) * np.exp(-s)
+
+    near, far = integrate.tanhsinh(integrand, 1e-14, np.array([100.0, 200.0])).integral
     return far if np.isclose(near, far) else np.inf
 
 

@@ -59,7 +59,7 @@ def study(
         The kind of interval, as in `~evtlib.Estimate.interval`, for all the rows or for some.
     batch_size : int, optional
         The replicates in each batch, which is the unit of work for a core and for a checkpoint. By
-        default a batch has about two million values, so lower this for a slow estimator. Each batch
+        default a batch has about 250,000 values, so lower this for a slow estimator. Each batch
         has its own random stream, so the table depends on it.
     jobs : int, optional
         Run in so many processes, or with -1 in one for each core. The table is the same, provided

@@ -18,7 +18,7 @@ def toy(tmp_path):
         root = tmp_path / "toy"
         for folder in ("book/static", "book/templates"):
             shutil.copytree(HOME / folder, root / folder, dirs_exist_ok=True)
-        for folder in ("data", "notebooks"):
+        for folder in ("data", "notebooks", "notebooks/theses"):
             (root / folder).mkdir(exist_ok=True)
         for file in ("_config.yml", "book/references.bib", "data/README.md"):
             shutil.copy(HOME / file, root / file)

@@ -1,6 +1,7 @@
 """The built book in Chromium. A `tab` fails on any console error or use of the network."""
 
 import json
+import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -169,3 +170,9 @@ def test_a_reader_searches_downloads_and_cites_under_a_sub_path(served, tab, htm
     copied = page.evaluate("navigator.clipboard.readText()")
     assert copied.startswith("@misc{evtlib-censored-hill-burr,")
     assert "@phdthesis{soltane2016," in copied
+
+
+def test_a_link_to_what_has_moved_arrives(tab, html):
+    page = tab()
+    page.goto(f"{(html / 'notebooks/14_censored_mean.html').as_uri()}#censored-mean-recomputed")
+    expect(page).to_have_url(re.compile(r"theses/soltane2016\.html#censored-mean-recomputed$"))

@@ -85,13 +85,17 @@ def test_data_that_change_during_a_run_make_its_figures_stale(toy, runs, tmp_pat
 
 @pytest.mark.slow
 def test_an_item_without_a_verdict_stops_the_build(command, toy, tmp_path):
-    status, error = command(toy("x = 1", name="06_survival"), "build", "--out", tmp_path / "out")
+    status, error = command(
+        toy("x = 1", name="theses/harti2019"), "build", "--out", tmp_path / "out"
+    )
     assert status == 1
     assert "No verdict on " in error
 
 
 @pytest.mark.slow
-def test_the_address_and_the_repository_appear_once_they_are_set(command, toy, tmp_path):
+def test_the_address_and_the_repository_appear_once_they_are_set(
+    command, toy, tmp_path, monkeypatch
+):
     source, html = toy(START, DRAW), tmp_path / "html"
 
     def build():
@@ -106,6 +110,9 @@ def test_the_address_and_the_repository_appear_once_they_are_set(command, toy, t
     assert "url" not in bibtex
     build()
     assert "Kept the pages" in command.out
+
+    monkeypatch.setenv("EVTLIB_ADDRESS", "https://example.org/pages")
+    assert "url = {https://example.org/pages/figures/toy-line.html}" in build()[1]
 
     config = source.root / "_config.yml"
     text = config.read_text().replace('baseurl: ""', "baseurl: https://example.org/evt/")

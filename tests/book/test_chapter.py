@@ -79,7 +79,9 @@ def test_the_last_printed_digit_sets_the_verdict(chapter, gamma, share, misprint
 def test_a_claim_has_text_on_both_sides_and_no_tolerance(chapter):
     chapter.compare(KIDNEY, {"domain": "Weibull"})
     claim = {"published": "Weibull", "reproduced": "Weibull", "tolerance": None, "agrees": True}
-    assert chapter._entries[KIDNEY]["comparisons"] == [{"name": "domain", **claim}]
+    assert chapter._entries[KIDNEY]["comparisons"] == [
+        {"name": "domain", "informative": True, **claim}
+    ]
 
 
 def test_the_monte_carlo_tolerance_and_rows_in_any_order(chapter):
@@ -160,8 +162,15 @@ def test_each_printed_table_belongs_to_the_inventory():
     assert files <= set(_ledger.inventory())
 
 
-@pytest.mark.parametrize(("se", "loose"), [(0.001, 0), (0.02, 1), (0.1, 2)])
-def test_the_note_counts_agreements_that_rest_on_a_wide_tolerance(chapter, se, loose):
+@pytest.mark.parametrize(
+    ("se", "informative", "word"),
+    [
+        (0.001, [True, True], "reproduced"),
+        (0.02, [True, False], "reproduced"),
+        (0.1, [False, False], "inconclusive"),
+    ],
+)
+def test_an_agreement_within_a_wide_tolerance_does_not_count(chapter, se, informative, word):
     ours = {
         "k": 162,
         "gamma": 0.9,
@@ -170,5 +179,45 @@ def test_the_note_counts_agreements_that_rest_on_a_wide_tolerance(chapter, se, l
         "uncensored_share_se": se,
     }
     table = chapter.compare(AIDS, ours, settings=["k"], rule=book.MonteCarlo(1, 1))
-    assert table["loose"].sum() == loose
-    assert chapter._entries[AIDS]["note"].startswith(f"In {loose} of the") == bool(loose)
+    assert table["informative"].tolist() == informative == [not x for x in table["loose"]]
+    entry = chapter._entries[AIDS]
+    assert (_ledger.word_for(entry), entry["verdict"]) == (
+        word,
+        word.replace("inconclusive", "partial"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("counts", "simulated", "deterministic"),
+    [
+        ((96, 0, 0), "inconclusive", "inconclusive"),
+        ((96, 47, 47), "inconclusive", "reproduced"),
+        ((96, 48, 48), "reproduced", "reproduced"),
+        ((96, 47, 46), "partial", "partial"),
+        ((48, 48, 47), "reproduced", "partial"),
+        ((20, 20, 17), "reproduced", "partial"),
+        ((20, 20, 16), "partial", "partial"),
+        ((72, 72, 19), "partial", "partial"),
+        ((72, 72, 18), "differs", "differs"),
+        ((96, 1, 0), "differs", "differs"),
+    ],
+)
+def test_the_verdict_follows_from_the_counts(counts, simulated, deterministic):
+    found = [_ledger.verdict_of(_ledger.Counts(*counts), simulated=x) for x in (True, False)]
+    assert found == [simulated, deterministic]
+
+
+@pytest.mark.usefixtures("chapter")
+def test_a_thesis_must_compare_its_own_printed_items_and_no_others():
+    thesis = book.Chapter("harti2019")
+    with pytest.raises(evt.InputError, match="no item"):
+        thesis.printed(AIDS)
+    for item in (f"harti2019-table-2-{i}" for i in (1, 2, 3)):
+        table = thesis.compare(item, thesis.check_laws(item), settings=["law"], note="Tried.")
+    assert table.set_index("name")["agrees"][
+        ["law = Gamma: index", "law = Gamma: tail"]
+    ].tolist() == [True, False]
+    with pytest.raises(evt.InputError, match=f"No verdict yet on {KIDNEY}\\."):
+        thesis.verdicts()
+    with pytest.raises(evt.InputError, match="no table of distributions"):
+        thesis.check_laws(KIDNEY)

@@ -107,7 +107,7 @@ def test_notebooks_never_overwrites(command, tmp_path):
     (tmp_path / "06_survival.ipynb").write_text("mine")
     assert command(Source(HOME), "notebooks", tmp_path) == (0, "")
     assert (tmp_path / "06_survival.ipynb").read_text() == "mine"
-    assert len(list(tmp_path.iterdir())) == len(Source(HOME).chapters)
+    assert len(list(tmp_path.rglob("*.ipynb"))) == len(Source(HOME).chapters)
     nbformat.validate(nbformat.read(tmp_path / "07_censoring.ipynb", as_version=4))
 
 

@@ -24,7 +24,7 @@ def files(folder):
 
 def test_the_package_has_the_whole_book_and_knows_its_commit(tmp_path):
     clone, target = shutil.copytree(HOME, tmp_path / "clone", ignore=LEAVE_OUT), tmp_path / "target"
-    for text in clone.glob("notebooks/*.md"):  # a contributor's text copies, which Git ignores
+    for text in clone.glob("notebooks/**/*.md"):  # a contributor's text copies, which Git ignores
         text.unlink()
     identity = ["-c", "user.name=test", "-c", "user.email=test", "-c", "commit.gpgsign=false"]
     for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]):

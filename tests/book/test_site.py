@@ -36,20 +36,34 @@ def parse(path):
 
 def test_the_ledger_accounts_for_every_item_of_the_chapters(html):
     items, pages = load(html, "ledger.json", "items"), {c.name: c.page for c in CHAPTERS}
-    expected = {item.id: item for item in _ledger.inventory().values() if item.chapter in pages}
-    assert set(items) == set(expected)
+    assert set(items) == set(_ledger.inventory())
     for name, item in items.items():
-        assert set(item) == {"id", "verdict", "page", "note", "comparisons"}
-        assert item["page"] == pages[expected[name].chapter]
+        known = _ledger.inventory()[name]
+        assert set(item) == {"id", "verdict", "inconclusive", "page", "note", "comparisons"}
+        assert item["verdict"] in set(_ledger.VERDICTS) - {"inconclusive"}
+        assert item["verdict"] == "partial" or not item["inconclusive"]
+        places = [known.source] if item["comparisons"] else [known.source, known.chapter]
+        assert item["page"] in [pages[place] for place in places]
         assert bool(item["comparisons"]) == (item["verdict"] not in {"redrawn", "substituted"})
-        # The data behind Table IV.3 are not public, so its numbers are only held to each other.
-        transcribed = bool(item["comparisons"]) or name == "ameraoui2017-table-iv-3"
-        assert transcribed == (_ledger.PUBLISHED / f"{name}.csv").exists()
+        assert bool(item["comparisons"]) == _ledger.is_checkable(name)
         for each in item["comparisons"]:
-            assert set(each) == {"name", "published", "reproduced", "tolerance", "agrees"}
+            assert set(each) == set(_ledger.Comparison.__annotations__)
             if None not in (each["tolerance"], each["reproduced"]):
                 gap = abs(each["published"] - each["reproduced"])
                 assert each["agrees"] == (gap <= each["tolerance"])
+                tight = each["tolerance"] <= abs(each["published"]) / 4
+                assert each["informative"] == (tight or not each["agrees"])
+
+
+@pytest.mark.parametrize("thesis", [c for c in CHAPTERS if c.is_thesis], ids=lambda c: c.name)
+def test_a_thesis_opens_with_its_verdicts(html, thesis):
+    first = parse(html / thesis.page).article.select_one("section section")
+    rows = [row.text for row in first.select("table tbody tr")]
+    items = [x for x in _ledger.inventory().values() if x.source == thesis.name]
+    assert sum("Compare" in row for row in rows) == sum(_ledger.is_checkable(x.id) for x in items)
+    assert not any("drawn in a lesson" in row for row in rows)
+    notebook = nbformat.read(html / f"_sources/{thesis.document}.ipynb", as_version=4)
+    assert any("| Item | Verdict" in cell.source for cell in notebook.cells[:5])
 
 
 def test_verdicts_that_need_no_simulation(html):
@@ -64,6 +78,10 @@ def test_verdicts_that_need_no_simulation(html):
 def test_every_figure_has_its_files_and_its_citation(html):
     figures = load(html, "figures.json", "figures")
     fields = {"id", "caption", "page", "notebook", "parameters", "sources", "files", "bibtex"}
+    titles = {figure.pop("title"): name for name, figure in figures.items()}
+    assert len(titles) == len(figures)
+    for title, name in titles.items():
+        assert title in parse(html / f"figures/{name}.html").article.h1.text.replace("’", "'")
     starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
     for name, figure in figures.items():
         assert set(figure) == fields
@@ -86,7 +104,7 @@ def test_released_figure_ids_still_exist(html):
 @each_chapter
 def test_the_page_and_the_download_number_things_alike(html, chapter):
     page = parse(html / chapter.page).article
-    notebook = nbformat.read(html / "_sources/notebooks" / chapter.path.name, as_version=4)
+    notebook = nbformat.read(html / f"_sources/{chapter.document}.ipynb", as_version=4)
     outputs = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
     text = "\n".join(texts + [data.get("text/markdown", "") for data in outputs])
@@ -95,11 +113,11 @@ def test_the_page_and_the_download_number_things_alike(html, chapter):
     assert not re.search(r"\{[a-z:-]+\}`|```\{", text + page.text)
     assert all(image["alt"] for image in page.select("figure img"))
     assert len(page.select("figure img")) == sum("image/png" in data for data in outputs)
-    labels = r"(?:Figure|Theorem|Definition|Proposition|Exercise) \d+\.\d+"
+    labels = r"(?:Figure|Theorem|Definition|Proposition|Exercise) \w+\.\d+"
     on_page = {number.text.strip() for number in page.select(".caption-number")}
     assert on_page == set(re.findall(rf"(?:\*\*|### )({labels})", text))
     equations = [number.text.strip("#()") for number in page.select(".eqno")]
-    assert equations == re.findall(r"\\tag\{([\d.]+)\}", text)
+    assert equations == re.findall(r"\\tag\{([\w.]+)\}", text)
 
 
 def test_links_and_assets_are_local_relative_and_exist(html):
@@ -126,7 +144,7 @@ def test_each_caption_links_to_a_page_that_says_how_the_figure_was_made(html):
     for name, figure in load(html, "figures.json", "figures").items():
         address, page = f"../figures/{name}.html", parse(html / f"figures/{name}.html").article
         assert address in gallery
-        assert chapters[figure["page"]].select(f"#{name} figcaption a[href='{address}']")
+        assert chapters[figure["page"]].select(f"#{name} figcaption a[href$='{address}']")
         files = {link["href"] for link in page.select("a[download]")}
         assert files == {f"{name}.{x}" for x in figure["files"]} | {f"../{figure['notebook']}"}
         for words in ("seed = 2026", "Commit", f"numpy {np.__version__}"):
@@ -147,8 +165,9 @@ def test_a_quick_build_says_so_wherever_a_result_stands(html):
 @each_chapter
 def test_a_chapter_offers_its_notebook_and_a_valid_command(html, chapter):
     page = parse(html / chapter.page).article
-    assert page.select_one("a[download]")["href"] == f"../_sources/notebooks/{chapter.path.name}"
-    _, _, *arguments = page.select_one(f"#rerun-{chapter.number} pre").text.split()
+    download = (html / chapter.page).parent / page.select_one("a[download]")["href"]
+    assert download.resolve() == html / f"_sources/{chapter.document}.ipynb"
+    _, _, *arguments = page.select_one(f"#rerun-{str(chapter.number).lower()} pre").text.split()
     options = _cli._parser().parse_args(arguments)
     assert options.chapter == chapter.name
     assert [chapter.parse(*each) for each in options.parameter] == [1]

@@ -7,11 +7,12 @@ import re
 import shutil
 from collections import Counter
 
+import pandas as pd
 import pytest
 
 from evtlib._home import HOME
 from evtlib.book import _verify
-from evtlib.book._ledger import VERDICTS
+from evtlib.book._ledger import VERDICTS, inventory, is_checkable
 from evtlib.book._source import Source
 
 START = 'from evtlib import book\nchapter = book.Chapter("03_toy")'
@@ -89,4 +90,14 @@ def test_the_readme_gives_the_records_totals():
     chapters = _verify.read(Source(HOME).record).values()
     totals = Counter(x[0] for each in chapters for name, x in each.items() if name[:5] == "item ")
     listed = ", ".join(f"{totals[verdict]} {verdict}" for verdict in VERDICTS)
-    assert listed in " ".join((HOME / "README.md").read_text().split())
+    readme = " ".join((HOME / "README.md").read_text().split())
+    assert listed in readme
+    assert f"Only {sum(map(is_checkable, inventory()))} of them" in readme
+
+
+def test_the_table_of_seeds_starts_from_the_records_verdicts():
+    record, seeds = _verify.read(Source(HOME).record), pd.read_csv(HOME / "book/tables/seeds.csv")
+    assert (seeds.groupby("id")["seed"].nunique() == 5).all()
+    for row in seeds.groupby("id").head(1).itertuples():
+        verdict, *ours = record[inventory()[row.id].source][f"item {row.id}"]
+        assert (verdict, len(ours)) == (row.verdict, row.compared), "Run verdicts_over_seeds.py."
