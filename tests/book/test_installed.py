@@ -52,5 +52,5 @@ def test_what_a_user_leaves_in_a_clone_is_not_installed(tmp_path):
         (clone / name).touch()
     run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", target, clone)
     shipped = {path.as_posix() for path in files(target / "evtlib/_bundle")}
-    assert "notebooks/06_survival.ipynb" in shipped
+    assert {"notebooks/06_survival.ipynb", "_config.yml", "_toc.yml"} <= shipped
     assert not shipped & set(litter)
