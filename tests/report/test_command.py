@@ -166,9 +166,8 @@ def test_near_the_pole_only_lower_limits_are_shown(run, claims):
 
 @pytest.mark.slow
 def test_it_needs_neither_jupyter_nor_sphinx(claims):
-    absent = ["IPython", "nbformat", "papermill", "sphinx", "yaml", "rich", "jinja2", "evtlib.book"]
-    code = f"import sys; sys.modules.update(dict.fromkeys({absent})); "
-    code += "from evtlib._cli import main; sys.exit(main())"
+    heavy = {"IPython", "nbformat", "papermill", "sphinx", "yaml", "rich", "jinja2", "evtlib.book"}
+    code = f"import sys, evtlib._cli as c; sys.exit(c.main() or {heavy} & set(sys.modules) or 0)"
     done = subprocess.run(
         [sys.executable, "-c", code, "report", *claims, "-o", "out"], text=True, capture_output=True
     )
