@@ -1,7 +1,8 @@
 """A risk measure as a function of k."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -61,10 +62,9 @@ class RiskPath(Estimate):
         if self.threshold.ndim > 1:
             return f"{title}, in {len(self.threshold):,} replicates"
         shown = np.unique(np.linspace(0, self.k.size - 1, 5).round().astype(int))
-        texts = [
-            "undefined" if isinstance(x, Exception) else repr(x)
-            for x in (self._each[i] for i in shown)
-        ]
+        with _past_the_fit():
+            each = (self._each[i] for i in shown)
+            texts = ["undefined" if isinstance(x, Exception) else repr(x) for x in each]
         return summary(
             title, {f"k = {k:,}": text for k, text in zip(self.k[shown], texts, strict=True)}
         )
@@ -145,4 +145,13 @@ def _stack(
 def _limits(
     each: list[Estimate | Exception], rows: tuple[int, ...], method: str, z: float
 ) -> Interval:
-    return Interval(*_stack(each, lambda x: x._at_score(z, method), (2, *rows)))
+    with _past_the_fit():
+        return Interval(*_stack(each, lambda x: x._at_score(z, method), (2, *rows)))
+
+
+@contextmanager
+def _past_the_fit() -> Iterator[None]:
+    """A path is drawn to show where the model stops fitting. One point of it still warns."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The model does not fit", TailWarning)
+        yield

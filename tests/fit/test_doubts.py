@@ -29,6 +29,13 @@ def test_an_interval_stretched_to_its_estimate_is_reported():
     assert any("The model does not fit" in str(x.message) for x in caught)
 
 
+def test_a_path_may_run_past_the_fit_but_one_point_of_it_warns():
+    path = risk.over_k(np.arange(1, 1001.0), lambda tail: tail.gamma, k=[20, 400])
+    assert (path.to_frame()["high"] >= path.value).all()
+    with pytest.warns(evt.TailWarning, match="The model does not fit"):
+        path.at(400).interval()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_model_that_fits_is_not_reported(seed):
     tail = evt.fit_tail(simulate.pareto(0.5).rvs(1000, random_state=seed))
