@@ -6,14 +6,19 @@ complete and censored samples alike (Ameraoui, Boukhetala and Dupuy, 2016).
 
 A prior is ``"jeffreys"``, :math:`1/\alpha`; ``"mdi"``, Zellner's maximal data information prior
 :math:`\alpha e^{-1/\alpha}`; or a `Gamma`. `metropolis` takes any other.
+
+Three functions avoid a single choice of k. `stable_phase` averages over a range that you give,
+`randomized_fraction` over a random k, and `least_spread_fraction` chooses the distribution of that.
 """
 
+from evtlib.bayes._bootstrap import bootstrap_mean
 from evtlib.bayes._chains import Chains
-from evtlib.bayes._fraction import RandomizedFraction, randomized_fraction
+from evtlib.bayes._fraction import RandomizedFraction, least_spread_fraction, randomized_fraction
 from evtlib.bayes._law import PosteriorLaw
 from evtlib.bayes._metropolis import metropolis
 from evtlib.bayes._posterior import Posterior, PosteriorPath, posterior, posterior_path
 from evtlib.bayes._prior import Gamma
+from evtlib.bayes._stable_phase import StablePhase, stable_phase
 
 __all__ = [
     "Chains",
@@ -22,8 +27,12 @@ __all__ = [
     "PosteriorLaw",
     "PosteriorPath",
     "RandomizedFraction",
+    "StablePhase",
+    "bootstrap_mean",
+    "least_spread_fraction",
     "metropolis",
     "posterior",
     "posterior_path",
     "randomized_fraction",
+    "stable_phase",
 ]

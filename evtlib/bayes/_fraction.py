@@ -1,7 +1,7 @@
 """Averaging an estimate over a random k."""
 
 from dataclasses import dataclass
-from typing import Literal
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,12 @@ from evtlib._arrays import Counts, Floats, Values, plain, quiet, step_function
 from evtlib._display import brief, number, summary
 from evtlib._errors import InputError, warn
 from evtlib._sample import SampleLike, as_sample
-from evtlib.bayes._posterior import posterior_path
+from evtlib.bayes._posterior import Summary, estimate_path
 from evtlib.bayes._prior import Prior
+
+_PAPERS_CANDIDATES = tuple(
+    product([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7], [1, 1.5, 2, 2.5, 3, 3.5, 4])
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,11 +34,14 @@ class RandomizedFraction:
         The estimate at each.
     weights : ndarray
         The probability of each, or its share of the draws.
+    shapes : pair of float or of ndarray
+        The two parameters of the Beta distribution of the fraction.
     """
 
     k: Counts
     alpha: Floats
     weights: Floats
+    shapes: tuple[Values, Values] = (np.nan, np.nan)
 
     def _average(self, values: Floats) -> Floats:
         return np.asarray(np.where(self.weights == 0, 0, self.weights * values).sum(-1))
@@ -87,7 +94,7 @@ def randomized_fraction(
     sample: SampleLike,
     *,
     prior: Prior = "jeffreys",
-    estimator: Literal["mean", "mode"] = "mean",
+    estimator: Summary = "mean",
     shapes: tuple[float, float] = (4, 1.5),
     bounds: tuple[float, float] = (0.01, 0.4),
     draws: int | None = None,
@@ -135,9 +142,8 @@ def randomized_fraction(
             "shapes must be positive, and bounds must rise from above 0 to below 1, "
             f"not {shapes} and {bounds}."
         )
+    k = _possible_k(sample.n * low, sample.n * high)
     law = stats.beta(c, d, loc=sample.n * low, scale=sample.n * (high - low))
-    first = max(int(sample.n * low + 1e-9), 1)
-    k = np.arange(first, max(int(np.ceil(sample.n * high - 1e-9)), first + 1))
     if draws is None:
         weights = np.diff(law.cdf(k + 1), prepend=0)
     else:
@@ -145,14 +151,89 @@ def randomized_fraction(
         weights = (
             np.bincount(np.clip(drawn.astype(int), k[0], k[-1]) - k[0], minlength=len(k)) / draws
         )
-    path = posterior_path(sample, prior=prior)
-    alpha = getattr(path, _checks.choice(estimator, "estimator", ["mean", "mode"]))[..., k - 1]
+    alpha = estimate_path(sample, prior, estimator)[..., k - 1]
+    _check_proper(alpha, weights)
+    return RandomizedFraction(k, alpha, _where_proper(alpha, weights), (float(c), float(d)))
+
+
+@quiet
+def least_spread_fraction(
+    sample: SampleLike,
+    *,
+    prior: Prior = "jeffreys",
+    estimator: Summary = "mean",
+    candidates: ArrayLike | None = None,
+    bounds: tuple[float, float] = (0.01, 0.4),
+) -> RandomizedFraction:
+    r"""The `randomized_fraction` whose Beta shapes (c, d) give the least standard deviation.
+
+    This is the rule of Ameraoui, Boukhetala and Dupuy (2016, section 5.2), computed exactly. It
+    finds where the path of the estimate is flat. It favours a large k, whether or not the tail is
+    Pareto's there, so look at the k that it chooses.
+
+    Parameters
+    ----------
+    sample, prior, estimator, bounds
+        As in `randomized_fraction`.
+    candidates : array_like, optional
+        The pairs (c, d) to try. By default they are the paper's 70: c and d run from 1 to 4 in
+        steps of a half, and c may also be 5, 6 or 7. Of equally good pairs the first is taken.
+
+    Returns
+    -------
+    RandomizedFraction
+        Its ``shapes`` are the chosen pair. Each replicate of a batch has its own.
+
+    Warns
+    -----
+    TailWarning
+        As `randomized_fraction` does.
+
+    Examples
+    --------
+    >>> men = evt.datasets.load("aids2").query("sex == 'M'")
+    >>> chosen = evt.bayes.least_spread_fraction(evt.Sample(men["time"], observed=men["event"]))
+    >>> chosen.shapes, round(chosen.mean, 3)
+    ((3.5, 4.0), 1.409)
+    """
+    sample, (low, high) = as_sample(sample), _pair(bounds, "bounds")
+    if not 0 < low < high < 1:
+        raise InputError(f"bounds must rise from above 0 to below 1, not {bounds}.")
+    pairs = _checks.reals(_PAPERS_CANDIDATES if candidates is None else candidates, "candidates")
+    if pairs.shape[1:] != (2,) or pairs.size == 0 or not ((pairs > 0) & (pairs < np.inf)).all():
+        raise InputError(
+            "candidates must be a list of pairs of positive shapes, like [(4, 1.5), (6, 3)], "
+            f"not {brief(candidates)}."
+        )
+    k = _possible_k(sample.n * low, sample.n * high)
+    law = stats.beta(pairs[:, :1], pairs[:, 1:], loc=sample.n * low, scale=sample.n * (high - low))
+    weights = np.diff(law.cdf(k + 1), prepend=0)  # a row for each pair
+    alpha = estimate_path(sample, prior, estimator)[..., k - 1]
+    spreads = np.array([RandomizedFraction(k, alpha, _where_proper(alpha, w)).sd for w in weights])
+    best = np.where(np.isnan(spreads), np.inf, spreads).argmin(0)
+    _check_proper(alpha, weights[best])
+    c, d = np.where(np.isnan(spreads).all(0), np.nan, pairs[best].T)
+    return RandomizedFraction(k, alpha, _where_proper(alpha, weights[best]), (plain(c), plain(d)))
+
+
+def _possible_k(low: float, high: float) -> Counts:
+    """The whole parts of the numbers between two bounds, and at least 1."""
+    first = max(int(low + 1e-9), 1)
+    return np.arange(first, max(int(np.ceil(high - 1e-9)), first + 1))
+
+
+def _where_proper(alpha: Floats, weights: Floats) -> Floats:
+    """The weights, shared out among the k that have an estimate."""
+    kept = weights * np.isfinite(alpha)
+    return np.asarray(kept / kept.sum(-1, keepdims=True))
+
+
+def _check_proper(alpha: Floats, weights: Floats) -> None:
     kept = weights * np.isfinite(alpha)
     if alpha.ndim == 1 and not kept.any():
         raise InputError("The posterior is improper at every k within the bounds. Widen them.")
     if (lost := (weights - kept).sum(-1).max()) > 0:
         warn(f"The posterior is improper at k of weight up to {lost:.2g}, which are left out.")
-    return RandomizedFraction(k, alpha, kept / kept.sum(-1, keepdims=True))
 
 
 def _pair(data: object, name: str) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,8 @@ from evtlib.index._upper_tail import UpperTail, upper_tail
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Summary: TypeAlias = Literal["mean", "mode"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -251,3 +253,9 @@ def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> Posterio
     """
     top, form = upper_tail(refuse("truncated", sample, "The posterior")), exact(prior)
     return PosteriorPath(form.updated(*_statistics(top)), False, form.name, top.k, top.threshold)
+
+
+def estimate_path(sample: Sample, prior: Prior, estimator: Summary) -> Floats:
+    """The posterior mean or mode for every k."""
+    path = posterior_path(sample, prior=prior)
+    return np.asarray(getattr(path, _checks.choice(estimator, "estimator", ["mean", "mode"])))

@@ -1,0 +1,141 @@
+"""Averaging over the range of k in which the uncensored share is level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib import _checks
+from evtlib._arrays import Counts, Floats, Values, plain, quiet
+from evtlib._display import number, summary
+from evtlib._empirical import product_limit
+from evtlib._errors import InputError
+from evtlib._fit.location import values_not_excesses
+from evtlib._fit.overflow import warn_of_overflow
+from evtlib._sample import SampleLike
+from evtlib.bayes._posterior import Summary, estimate_path
+from evtlib.bayes._prior import Prior
+from evtlib.index._upper_tail import upper_tail
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StablePhase:
+    r"""Estimates averaged over a range of k. They have no standard errors.
+
+    Attributes
+    ----------
+    k : ndarray
+        The range.
+    alpha : float or ndarray
+        The average estimate of the tail index :math:`\alpha`.
+    uncensored_share : float or ndarray
+        The average share of the k largest values that are observed.
+    """
+
+    k: Counts
+    alpha: Values
+    uncensored_share: Values
+    _threshold: Floats
+    _tail_probability: Floats
+
+    @quiet
+    def extreme_quantile(self, level: ArrayLike, *, alpha: float | None = None) -> Values:
+        r"""The average over k of Weissman's quantile, with one tail index for every k.
+
+        At each k it is :math:`u_k (S_k / (1 - q))^{1/\alpha}`, where :math:`u_k` is the threshold
+        and :math:`S_k` the Kaplan-Meier probability of exceeding it.
+
+        Parameters
+        ----------
+        level : float or array_like
+            The level q of the quantile, which must lie above every threshold.
+        alpha : float, optional
+            A tail index to use in place of the average, such as that of `least_spread_fraction`.
+
+        Returns
+        -------
+        float or ndarray
+            A batch holds NaN where the level is too low.
+        """
+        levels, single = _checks.probabilities(level, "level"), self._threshold.ndim == 1
+        index = self.alpha if alpha is None else _checks.scalar(alpha, "alpha", above=0)
+        # The axes are those of the replicates, then those of the levels, then k.
+        shape = (*self._threshold.shape[:-1], *[1] * levels.ndim, -1)
+        ratio = self._tail_probability.reshape(shape) / (1 - levels[..., None])
+        too_low = ratio < 1 - 1e-9
+        if single and too_low.any():
+            raise InputError(
+                f"level must be at least {1 - self._tail_probability[0]:.6g}, to lie above every "
+                "threshold. For a lower level, pass the sample to risk.value_at_risk."
+            )
+        gamma = 1 / np.broadcast_to(index, self._threshold.shape[:-1]).reshape(shape)
+        at_each_k = np.where(too_low, np.nan, self._threshold.reshape(shape) * ratio**gamma)
+        warn_of_overflow(at_each_k, single=single)
+        return plain(at_each_k.mean(-1))
+
+    def __repr__(self) -> str:
+        rows = {"alpha": number(self.alpha), "uncensored share": number(self.uncensored_share)}
+        return summary(f"Averages over k from {self.k[0]} to {self.k[-1]}", rows)
+
+
+@quiet
+def stable_phase(
+    sample: SampleLike,
+    k_min: int,
+    k_max: int,
+    *,
+    prior: Prior = "jeffreys",
+    estimator: Summary = "mean",
+) -> StablePhase:
+    r"""Average a Bayesian estimate of :math:`\alpha` over a range of k.
+
+    Ameraoui, Boukhetala and Dupuy (2016, section 5.2) take the *stable phase*: the range in which
+    the uncensored share is level. Read it off `~evtlib.plot.uncensored_share`, as they do by eye.
+
+    Parameters
+    ----------
+    sample, prior
+        As in `posterior`.
+    k_min, k_max : int
+        The ends of the range, both included.
+    estimator : {"mean", "mode"}
+        The posterior summary to take at each k.
+
+    Returns
+    -------
+    StablePhase
+        The average estimate and uncensored share, and the extreme quantiles that follow.
+
+    Raises
+    ------
+    InputError
+        If there is no estimate at some k of the range. A batch holds NaN there.
+
+    Examples
+    --------
+    >>> men = evt.datasets.load("aids2").query("sex == 'M'")
+    >>> evt.bayes.stable_phase(evt.Sample(men["time"], observed=men["event"]), 70, 170)
+    Averages over k from 70 to 170
+      alpha             1.172
+      uncensored share  0.2834
+    """
+    sample = values_not_excesses(sample)
+    first = _checks.count(k_min, "k_min")
+    last = int(_checks.ranks(_checks.count(k_max, "k_max", least=first), sample.n, "k_max"))
+    k = np.arange(first, last + 1)
+    alpha, top = estimate_path(sample, prior, estimator)[..., k - 1], upper_tail(sample)
+    threshold = top.threshold[..., k - 1]
+    if alpha.ndim == 1 and threshold[-1] <= 0:
+        raise InputError(f"The threshold at k = {last} is not positive. Lower k_max.")
+    if alpha.ndim == 1 and np.isnan(alpha).any():
+        raise InputError(
+            f"The posterior is improper up to k = {k[np.isnan(alpha)][-1]}, where the largest "
+            "values are all censored or all tied. Raise k_min, or use a proper prior."
+        )
+    return StablePhase(
+        k,
+        alpha=plain(alpha.mean(-1)),
+        uncensored_share=plain(top.uncensored_share[..., k - 1].mean(-1)),
+        _threshold=threshold,
+        _tail_probability=product_limit(sample)._survival[..., sample.n - k],
+    )
