@@ -35,6 +35,11 @@ own for the tail. They do not allow for bias. An estimate's ``interval`` takes t
 ``"bootstrap"``
     Percentiles over 999 resamples of one sample, each with its tail fitted anew. Their seed is
     fixed.
+``"soltane"``, ``"soltane-corrected"``
+    For the `mean` and the `premium` of a Pareto tail fit to censored or complete data. They are
+    symmetric, with the limiting variance of Soltane (2016) as printed, or as corrected. They serve
+    to study her method: for an analysis, take the default. The limits are NaN where the estimate is
+    infinite or the formula gives no variance, with a `~evtlib.TailWarning` unless in a batch.
 """
 
 from evtlib.risk._distortion import distortion

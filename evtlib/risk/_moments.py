@@ -12,6 +12,7 @@ from evtlib._results import Estimate
 from evtlib.risk._evaluate import Floor, Model, evaluate, given_above, integrate, view_of
 from evtlib.risk._integrand import Payoff
 from evtlib.risk._linear import Linear
+from evtlib.risk._soltane import mean_limits, with_soltane_intervals
 from evtlib.risk._view import Integral, View
 
 # Every formula holds the value at risk, and the chance of passing it, fixed. To first order that
@@ -39,12 +40,29 @@ def mean(model: Model) -> Estimate:
     :math:`s t \gamma / (1 - \gamma)`: the estimator of Peng (2001) for complete data, and of
     Soltane (2016) for censored data. It is infinite from :math:`\gamma = 1` on.
 
+    There it also has the confidence interval of her Corollary 4.1, as ``method="soltane"``:
+
+    .. math:: \hat\mu \pm z \, t s \sqrt{V / k}
+
+    V is the variance of her Theorem 4.1 as printed, at the estimates of :math:`\gamma` and of the
+    uncensored share p. It can be negative. With :math:`c = 1 - 2p(1 - \gamma)`, which the theorem
+    needs to be positive, ``method="soltane-corrected"`` takes instead
+
+    .. math::
+        V = \frac{\gamma^2}{(1 - \gamma)^2} \left(\frac{p}{c} + \frac{1}{p (1 - \gamma)^2}\right).
+
     Examples
     --------
     >>> evt.risk.mean(evt.fit_tail(evt.datasets.load("danish")["loss"], threshold=10))
     3.495 (se 0.2369; 95% interval 3.137 to 4.232)
+    >>> men = evt.datasets.load("aids2").query("sex == 'M'")
+    >>> tail = evt.fit_tail(evt.Sample(men["time"], observed=men["event"]), 300)
+    >>> evt.risk.mean(tail).interval(method="soltane")
+    Interval(low=458.1, high=1,480)
     """
-    return evaluate(view_of(model), "mean", partial(integrate, integral=Integral()), "smallest")
+    view = view_of(model)
+    estimate = evaluate(view, "mean", partial(integrate, integral=Integral()), "smallest")
+    return with_soltane_intervals(estimate, view, mean_limits)
 
 
 def tvar(model: Model, level: ArrayLike) -> Estimate:

@@ -14,6 +14,7 @@ from evtlib.risk._data_views import TailView
 from evtlib.risk._evaluate import Model, evaluate, given_above, integrate, view_of
 from evtlib.risk._integrand import Distortion
 from evtlib.risk._linear import Linear
+from evtlib.risk._soltane import premium_limits, with_soltane_intervals
 from evtlib.risk._view import Integral, View
 
 Retention: TypeAlias = ArrayLike | Literal["threshold"]
@@ -46,6 +47,17 @@ def premium(
     On a Pareto tail fit it is the estimator of Soltane (2016) for censored data, and those of
     Ben Ali (2017) for truncated data. With no limit it needs :math:`\varrho\gamma < 1`.
 
+    Soltane gives a normal limit, her Theorem 3.1, and states no confidence interval. For unlimited
+    cover above the threshold t, whose tail probability is s, ``method="soltane"`` makes one from
+    that theorem as she does for the `mean`:
+
+    .. math:: \hat\Pi \pm z \, t s^{1/\varrho} \sqrt{V / k}
+
+    Her V, as printed, is negative unless about half of the tail is censored. With p the uncensored
+    share and :math:`g = 1 - \varrho\gamma`, ``method="soltane-corrected"`` takes instead
+
+    .. math:: V = \frac{\gamma^2}{g^2} \left(p + \frac{\varrho^2}{p g^2}\right).
+
     Parameters
     ----------
     retention : float, array_like or "threshold"
@@ -62,6 +74,8 @@ def premium(
     0.1495 (se 0.05045; 95% interval 0.07252 to 0.2773)
     >>> evt.risk.premium(tail, retention=50, aversion=[1, 1.2, 1.5], limit=100).value.round(2)
     array([0.15, 0.43, 1.27])
+    >>> evt.risk.premium(tail, "threshold").interval(method="soltane-corrected")
+    Interval(low=0.3866, high=1.251)
     """
     view = view_of(model)
     own, retentions = checked_retentions(view, retention)
@@ -79,7 +93,9 @@ def premium(
         limit=limits,
     )
     warn_if_below_the_data(view, own, retentions, limits)
-    return price
+    return with_soltane_intervals(
+        price, view, premium_limits, own=own, retention=retentions, aversion=aversions, limit=limits
+    )
 
 
 def warn_if_below_the_data(
