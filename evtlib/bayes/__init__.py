@@ -11,7 +11,6 @@ Three functions avoid a single choice of k. `stable_phase` averages over a range
 `randomized_fraction` over a random k, and `least_spread_fraction` chooses the distribution of that.
 """
 
-from evtlib.bayes._bootstrap import bootstrap_mean
 from evtlib.bayes._chains import Chains
 from evtlib.bayes._fraction import RandomizedFraction, least_spread_fraction, randomized_fraction
 from evtlib.bayes._law import PosteriorLaw
@@ -28,7 +27,6 @@ __all__ = [
     "PosteriorPath",
     "RandomizedFraction",
     "StablePhase",
-    "bootstrap_mean",
     "least_spread_fraction",
     "metropolis",
     "posterior",

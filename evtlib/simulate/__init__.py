@@ -1,5 +1,6 @@
 """Laws with a known index, designs of observation, and seeded Monte Carlo studies."""
 
+from evtlib.simulate._bootstrap import bootstrap_mean
 from evtlib.simulate._coverage import coverage, interval_score
 from evtlib.simulate._design import Design, censoring_index
 from evtlib.simulate._laws import burr, frechet, gpd, log_logistic, pareto
@@ -7,6 +8,7 @@ from evtlib.simulate._study import study
 
 __all__ = [
     "Design",
+    "bootstrap_mean",
     "burr",
     "censoring_index",
     "coverage",

@@ -38,7 +38,7 @@ def bootstrap_mean(
 
     Examples
     --------
-    >>> mean = evt.bayes.bootstrap_mean(np.arange(101), rng=1)
+    >>> mean = evt.simulate.bootstrap_mean(np.arange(101), rng=1)
     >>> round(mean.value), round(mean.se)
     (50, 3)
     """
