@@ -150,6 +150,7 @@ def test_each_caption_links_to_a_page_that_says_how_the_figure_was_made(html):
         for words in ("seed = 2026", "Commit", f"numpy {np.__version__}"):
             assert words in page.text
         works = {_ledger.inventory()[item].source for item in figure["sources"]}
+        works |= {c.name for c in CHAPTERS if c.is_thesis and c.page == figure["page"]}
         cited = pybtex.database.parse_string(page.select_one(".citation-entry").text, "bibtex")
         assert set(cited.entries) == {f"evtlib-{name}", *works}
         assert "url" not in cited.entries[f"evtlib-{name}"].fields
