@@ -65,9 +65,9 @@ class Pages:
         if not (words := self.edition.seeds.get(item)):
             return ""
         if len(words) == 1:
-            return f"It is {next(iter(words))} under all {words.total()} seeds."
-        tally = ", ".join(f"{word} under {count}" for word, count in words.most_common())
-        return f"Of {words.total()} seeds, it is {tally}."
+            return f"The verdict is the same under all {words.total()} seeds."
+        tally = ", ".join(f"“{word}” under {count}" for word, count in words.most_common())
+        return f"Of {words.total()} seeds, the verdict is {tally}."
 
     def _numbered_link(self, role: re.Match[str]) -> str:
         """Sphinx would load a whole chapter again to find the number of each ``numref``."""
