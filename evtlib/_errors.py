@@ -7,6 +7,7 @@ HOLE_REMEDY = (
     "The usual remedy is a floor on the risk sets, as with Sample(..., min_at_risk=3). "
     "The estimators woodroofe and index.benchaira need none."
 )
+MISFIT = "The model does not fit"  # how that warning starts, for those who filter it
 ANY_SIGN = "For values of any sign, use fit_tail with model='gpd'."
 
 

@@ -12,7 +12,7 @@ from scipy import special
 from evtlib import _checks
 from evtlib._arrays import Counts, Deferred, Flags, Floats, Values, pick, plain, quiet
 from evtlib._display import number, summary
-from evtlib._errors import ANY_SIGN, InputError, warn
+from evtlib._errors import ANY_SIGN, MISFIT, InputError, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ def holding(value: Values, limits: Limits, z: float, *, shown: Flags | bool = Tr
     usual = normal_score(0.95)
     if misses(low, high) and (z >= usual or misses(*limits(usual))):
         warn(
-            "The model does not fit these values: the estimate lies outside its own confidence "
+            f"{MISFIT} these values: the estimate lies outside its own confidence "
             "interval, which was stretched to reach it. Trust neither. Look for a cap or ties, "
             "and try a smaller k, or fit_tail with model='gpd'."
         )

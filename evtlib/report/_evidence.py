@@ -10,7 +10,7 @@ from evtlib._arrays import Counts, Flags, Floats, quiet
 from evtlib._fit import TailFit, fit_gpd
 from evtlib._sample import Sample
 from evtlib.diagnostics._tests import ks_distance
-from evtlib.report._analysis import Analysis, attempt
+from evtlib.report._analysis import Analysis, Measure, Number, attempt
 
 
 class Shape(NamedTuple):
@@ -44,6 +44,12 @@ class Evidence:
         self.analysis, self.tail, self.sample = analysis, tail, analysis.sample
         self.k, self.wide = int(tail.k), analysis.wide
         self.observed = int(self.sample.observed[-self.k :].sum())
+
+    @property
+    def asked(self) -> list[tuple[Measure, Number]]:
+        """Each measure, with its number at the chosen k."""
+        assert self.analysis.chosen is not None
+        return list(zip(self.analysis.measures, self.analysis.chosen.measures, strict=True))
 
     @property
     def worth(self) -> float:

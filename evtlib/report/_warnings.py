@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from evtlib._errors import MISFIT
 from evtlib._reading import Reading
 from evtlib.report._analysis import Analysis
 from evtlib.report._evidence import Evidence
@@ -44,7 +45,7 @@ _REPEATS = {
     "too low": {"heavy-truncation"},
     "is infinite": {"infinite-mean"},
     "premium is infinite": {"infinite-premium"},
-    "does not fit": {"unflagged-cap", "light-tail", "poor-fit", "unstable-index", "ties"},
+    MISFIT: {"unflagged-cap", "light-tail", "poor-fit", "unstable-index", "ties"},
 }
 
 # A cause is reported without its symptoms.
@@ -275,7 +276,6 @@ def _unstable_index(e: Evidence) -> Iterator[Doubt]:
 def _infinite(e: Evidence) -> Iterator[Doubt]:
     assert e.analysis.chosen is not None
     gamma, _, _, high = e.analysis.chosen.gamma
-    asked = list(zip(e.analysis.measures, e.analysis.chosen.measures, strict=True))
     advice = "Use the value at risk, or price a layer with a --limit. Those are always finite."
     if gamma >= 1:
         message = (
@@ -284,13 +284,13 @@ def _infinite(e: Evidence) -> Iterator[Doubt]:
         )
         yield Doubt("infinite-mean", "serious", message, advice)
         return
-    if high >= 1 or any(m.name in {"mean", "cte"} and x.high == np.inf for m, x in asked):
+    if high >= 1 or any(m.name in {"mean", "cte"} and x.high == np.inf for m, x in e.asked):
         message = (
             "The data do not rule out an index of 1, at which the mean and every CTE become "
             "infinite. So only a lower limit is given for those figures."
         )
         yield Doubt("infinite-mean", "caution", message, advice)
-    for measure, number in asked:
+    for measure, number in e.asked:
         if measure.name == "premium" and number.high == np.inf:
             endless = number.value == np.inf
             message = (
@@ -319,9 +319,7 @@ def _extrapolation(e: Evidence) -> Iterator[Doubt]:
 
 
 def _wide_intervals(e: Evidence) -> Iterator[Doubt]:
-    assert e.analysis.chosen is not None
-    asked = zip(e.analysis.measures, e.analysis.chosen.measures, strict=True)
-    if wide := [label(measure) for measure, x in asked if 0 < 5 * x.value < x.high < np.inf]:
+    if wide := [label(measure) for measure, x in e.asked if 0 < 5 * x.value < x.high < np.inf]:
         yield Doubt(
             "wide-intervals",
             "caution",
@@ -331,9 +329,7 @@ def _wide_intervals(e: Evidence) -> Iterator[Doubt]:
 
 
 def _loose_figures(e: Evidence) -> Iterator[Doubt]:
-    assert e.analysis.chosen is not None
-    asked = zip(e.analysis.measures, e.analysis.chosen.measures, strict=True)
-    if loose := [label(measure) for measure, x in asked if 0 < 5 * x.low < x.value < np.inf]:
+    if loose := [label(measure) for measure, x in e.asked if 0 < 5 * x.low < x.value < np.inf]:
         yield Doubt(
             "loose-figures",
             "serious",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from evtlib import _checks
 from evtlib._arrays import Counts, Floats
 from evtlib._display import summary
-from evtlib._errors import FitError, InputError, TailWarning, warn
+from evtlib._errors import MISFIT, FitError, InputError, TailWarning, warn
 from evtlib._fit import TailFit, fit_tail
 from evtlib._fit.location import values_not_excesses
 from evtlib._fit.tail_models import Model
@@ -153,5 +153,5 @@ def _limits(
 def _past_the_fit() -> Iterator[None]:
     """A path is drawn to show where the model stops fitting. One point of it still warns."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The model does not fit", TailWarning)
+        warnings.filterwarnings("ignore", MISFIT, TailWarning)
         yield

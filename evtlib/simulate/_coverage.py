@@ -7,6 +7,7 @@ from evtlib import _checks
 from evtlib._arrays import Floats, plain, quiet
 from evtlib._errors import InputError
 from evtlib._results import Estimate, Interval
+from evtlib.simulate._mean import Mean
 
 
 def covers(low: Floats, high: Floats, truth: ArrayLike) -> Floats:
@@ -39,12 +40,8 @@ def _limits(given: Estimate | Interval, confidence_level: float, method: str | N
 
 
 def _mean(values: Floats) -> Estimate:
-    known = np.ma.masked_where(np.isnan(values), values)
-    count, mean = known.count(0), known.filled(0).sum(0) / known.count(0)
-    variance = np.nansum((values - mean) ** 2, axis=0) / (count - 1)
-    return Estimate(
-        plain(mean), plain(np.where(np.isfinite(mean), np.sqrt(variance / count), np.nan))
-    )
+    found = Mean.of(values)
+    return Estimate(plain(found.mean), plain(found.se))
 
 
 @quiet

@@ -1,7 +1,7 @@
 """The sums that a study keeps of an estimator's errors, and the table that they give."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,32 +12,10 @@ from evtlib._results import Estimate, IndexPath, Interval
 from evtlib._sample import Sample
 from evtlib.risk import RiskPath
 from evtlib.simulate._coverage import covers, limits_of, scores
+from evtlib.simulate._mean import Mean
 
 Result: TypeAlias = IndexPath | Estimate | ArrayLike | tuple[ArrayLike, Interval]
 _TERMS = ("bias", "mse", "cube", "reported_se", "coverage", "low", "high", "width", "score")
-
-
-class _Mean(NamedTuple):
-    """A mean with its standard error. NaN is skipped; an infinity is not."""
-
-    number: Floats
-    total: Floats
-    squares: Floats
-
-    @classmethod
-    def of(cls, values: Floats) -> "_Mean":
-        missing, known = np.isnan(values), np.copy(values)
-        np.copyto(known, 0, where=missing)
-        return cls((~missing).sum(0), known.sum(0), (known**2).sum(0))
-
-    @property
-    def mean(self) -> Floats:
-        return self.total / self.number
-
-    @property
-    def se(self) -> Floats:
-        variance = np.maximum(self.squares / self.number - self.mean**2, 0)
-        return np.asarray(np.sqrt(variance / (self.number - 1)))
 
 
 @dataclass(frozen=True)
@@ -49,7 +27,7 @@ class Tally:
     k: Counts
     """Empty unless the estimator gives a path."""
     sums: Floats
-    """By term, by field of `_Mean`, and for a path by k."""
+    """By term, by field of `Mean`, and for a path by k."""
 
     @quiet
     def plus(self, later: "Tally") -> "Tally":
@@ -65,7 +43,7 @@ class Tally:
     def columns(self, replicates: int) -> dict[str, object]:
         import pandas as pd
 
-        means = {term: _Mean(*sums) for term, sums in zip(_TERMS, self.sums, strict=True)}
+        means = {term: Mean(*sums) for term, sums in zip(_TERMS, self.sums, strict=True)}
         bias, mse, cube = (means[term] for term in ("bias", "mse", "cube"))
         sd, b = bias.se * np.sqrt(bias.number), bias.mean
         fourth = mse.squares / mse.number - 4 * b * cube.mean + 6 * b**2 * mse.mean - 3 * b**4
@@ -118,5 +96,5 @@ def tally(
     low, high = limits_of(result, confidence_level, method)
     covered, score = covers(low, high, truth), scores(low, high, truth, confidence_level)
     terms = (error, error**2, error**3, result.se + failed, covered, low, high, high - low, score)
-    sums = 0.0 + np.array([_Mean.of(values) for values in terms], dtype=float)  # never -0.0
+    sums = 0.0 + np.array([Mean.of(values) for values in terms], dtype=float)  # never -0.0
     return Tally(name, truth, k if error.ndim > 1 else k[:0], sums)
