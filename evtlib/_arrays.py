@@ -6,15 +6,19 @@ from math import prod
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import numpy.typing as npt
+from numpy.typing import NDArray
+from typing_extensions import TypeAliasType
 
-Floats: TypeAlias = NDArray[np.float64]
-Flags: TypeAlias = NDArray[np.bool_]
-Counts: TypeAlias = NDArray[np.intp]
-Values: TypeAlias = Any
+# Those made by TypeAliasType appear in public signatures, where help() then shows only the name.
+ArrayLike = TypeAliasType("ArrayLike", npt.ArrayLike)
+Floats = TypeAliasType("Floats", NDArray[np.float64])
+Booleans: TypeAlias = NDArray[np.bool_]
+Integers = TypeAliasType("Integers", NDArray[np.intp])
+Values = TypeAliasType("Values", Any)
 """A Python number for one sample and a scalar argument, an array otherwise."""
-Law: TypeAlias = Any
-"""A frozen continuous SciPy distribution."""
+Distribution = TypeAliasType("Distribution", Any)
+"""A frozen SciPy distribution."""
 
 PIECE = 25_000  # so many values fit the cache
 
@@ -84,7 +88,7 @@ def append(array: NDArray[Any], last: float) -> NDArray[Any]:
     return np.concatenate([array, np.full((*array.shape[:-1], 1), last, array.dtype)], axis=-1)
 
 
-def from_the_right(array: Floats) -> Floats:
+def reverse_cumsum(array: Floats) -> Floats:
     """The sum of each element and of those after it in its row."""
     return array[..., ::-1].cumsum(-1)[..., ::-1]
 
@@ -102,7 +106,7 @@ def pick(array: NDArray[Any], position: ArrayLike) -> NDArray[Any]:
     return np.take_along_axis(array, position[..., None], axis=-1)[..., 0]
 
 
-def against(per_row: ArrayLike, points: Floats) -> Floats:
+def broadcast(per_row: ArrayLike, points: Floats) -> Floats:
     """``per_row`` shaped to broadcast with ``points``, so that replicates come first."""
     per_row = np.asarray(per_row, dtype=float)
     return per_row.reshape(per_row.shape + (1,) * points.ndim)
@@ -115,7 +119,7 @@ def step_function(knots: Floats, heights: Floats, points: Floats) -> Floats:
     return np.stack([step_function(*row, points) for row in zip(knots, heights, strict=True)])
 
 
-def bisect(passed: Callable[[Floats], Flags], low: Floats, high: Floats) -> Floats:
+def bisect(passed: Callable[[Floats], Booleans], low: Floats, high: Floats) -> Floats:
     """Where a condition turns true between two bounds, for a whole array at once."""
     for _ in range(50):
         middle = (low + high) / 2

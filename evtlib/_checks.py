@@ -10,14 +10,14 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import Booleans, Floats, Integers
 from evtlib._display import brief
 from evtlib._errors import InputError
 
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
 
-def culprits(bad: Flags, what: str) -> str:
+def culprits(bad: Booleans, what: str) -> str:
     """For instance '31 values are 2 (first at position 4)'."""
     if bad.ndim == 0:
         return f"it is {what}"
@@ -131,7 +131,7 @@ def truncation_limits(data: object, values: Floats) -> Floats:
     return limits
 
 
-def flags(data: object, name: str, shape: tuple[int, ...]) -> Flags:
+def flags(data: object, name: str, shape: tuple[int, ...]) -> Booleans:
     """Booleans or 0/1, one for each value."""
     kind = "boolean or 0/1"
     array = _numeric(data, name, kind, f"Pass a comparison, like {name}=(status == 'yes').")
@@ -176,7 +176,7 @@ def probabilities(data: object, name: str) -> Floats:
     return array
 
 
-def within(data: object, name: str, wanted: str, allowed: Callable[[Floats], Flags]) -> Floats:
+def within(data: object, name: str, wanted: str, allowed: Callable[[Floats], Booleans]) -> Floats:
     """Numbers of any shape that meet a condition, which ``wanted`` puts in words."""
     array = reals(data, name)
     if (bad := ~allowed(array)).any():
@@ -210,7 +210,7 @@ def count(data: object, name: str, *, least: int = 1) -> int:
     return int(data)
 
 
-def ranks(k: object, n: int, name: str = "k") -> Counts:
+def ranks(k: object, n: int, name: str = "k") -> Integers:
     """Whole numbers of upper order statistics that leave a threshold in a sample of n."""
     if (array := reals(k, name)).size == 0:
         raise InputError(f"{name} is empty. Give at least one number of largest values.")
@@ -222,7 +222,7 @@ def ranks(k: object, n: int, name: str = "k") -> Counts:
     return array.astype(np.intp)
 
 
-def per_replicate(k: Counts, replicates: tuple[int, ...]) -> None:
+def per_replicate(k: Integers, replicates: tuple[int, ...]) -> None:
     """One k, or for a batch one for each replicate."""
     if k.shape not in {(), replicates}:
         taker = f"A batch of {replicates[0]}" if replicates else "A fit to one sample"
@@ -251,14 +251,14 @@ def takes_one_argument(function: object, name: str, example: str) -> None:
         raise InputError(f"{name} must be a function of one argument, like {example}.") from None
 
 
-def is_frozen_law(law: object) -> bool:
+def is_distribution(law: object) -> bool:
     """Whether this is a SciPy distribution with its parameters set."""
     return hasattr(law, "dist") and hasattr(law, "isf")
 
 
-def frozen_law(law: object, name: str) -> None:
+def distribution(law: object, name: str) -> None:
     """A SciPy distribution with its parameters set."""
-    if not is_frozen_law(law):
+    if not is_distribution(law):
         raise InputError(
             f"{name} must be a frozen SciPy distribution, not a {type(law).__name__}. "
             "Call it with its parameters, like scipy.stats.expon() or simulate.pareto(0.5)."

@@ -6,11 +6,20 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Deferred, Flags, Floats, Values, pick, plain, quiet
+from evtlib._arrays import (
+    ArrayLike,
+    Booleans,
+    Deferred,
+    Floats,
+    Integers,
+    Values,
+    pick,
+    plain,
+    quiet,
+)
 from evtlib._display import Shown, formatted, number, summary
 from evtlib._errors import ANY_SIGN, MISFIT, InputError, warn
 
@@ -51,7 +60,7 @@ def se_from_width(limits: Limits) -> Values:
 
 
 @quiet
-def holding(value: Values, limits: Limits, z: float, *, shown: Flags | bool = True) -> Interval:
+def holding(value: Values, limits: Limits, z: float, *, shown: Booleans | bool = True) -> Interval:
     """The limits, stretched to hold the estimate.
 
     It warns if even the 95% interval needs that, in any of the cells that are ``shown`` to a user.
@@ -200,7 +209,7 @@ class IndexPath(Shown):
 
     name: str
     _: KW_ONLY
-    k: Deferred[Counts] = Deferred()  # noqa: RUF009
+    k: Deferred[Integers] = Deferred()  # noqa: RUF009
     threshold: Floats
     gamma: Floats
     se: Deferred[Floats] = Deferred()  # noqa: RUF009
@@ -209,7 +218,7 @@ class IndexPath(Shown):
     _needs: str
     _takes_logs: bool
     # Each cause for doubt in one sample's estimates, with the k at which it holds.
-    _doubts: Mapping[str, Flags] = field(default_factory=dict)
+    _doubts: Mapping[str, Booleans] = field(default_factory=dict)
     # For a weighted path of a truncated sample, its index over that of its limits, at each k.
     _index_ratio: Floats = field(default_factory=partial(np.zeros, ()))
 

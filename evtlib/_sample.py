@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import ArrayLike, Booleans, Floats, Integers
 from evtlib._errors import InputError
 
 Scheme: TypeAlias = Literal["complete", "censored", "truncated"]
@@ -72,7 +71,7 @@ class Sample:
     """
 
     values: Floats
-    observed: Flags
+    observed: Booleans
     truncated_at: Floats | None
     min_at_risk: int
 
@@ -148,7 +147,9 @@ class Sample:
             values = np.sort(values)
         self._hold(values, seen, limits, min_at_risk)
 
-    def _hold(self, values: Floats, seen: Flags, limits: Floats | None, min_at_risk: int) -> None:
+    def _hold(
+        self, values: Floats, seen: Booleans, limits: Floats | None, min_at_risk: int
+    ) -> None:
         values.flags.writeable = seen.flags.writeable = False
         fields = {"values": values, "observed": seen, "truncated_at": limits}
         for field, content in (fields | {"min_at_risk": min_at_risk}).items():
@@ -156,14 +157,14 @@ class Sample:
 
     @staticmethod
     def _sorted(
-        values: Floats, seen: Flags, limits: Floats | None = None, min_at_risk: int = 1
+        values: Floats, seen: Booleans, limits: Floats | None = None, min_at_risk: int = 1
     ) -> "Sample":
         """A sample of rows that are known to be valid and in order."""
         sample = object.__new__(Sample)
         sample._hold(values, seen, limits, min_at_risk)
         return sample
 
-    def _like(self, values: Floats, observed: Flags, truncated_at: Floats | None) -> "Sample":
+    def _like(self, values: Floats, observed: Booleans, truncated_at: Floats | None) -> "Sample":
         """Other data with the same settings: one sample or a batch, as their shape says."""
         make = Sample.batch if values.ndim > 1 else Sample
         if truncated_at is None:
@@ -187,7 +188,7 @@ class Sample:
         assert self.truncated_at is not None
         return np.sort(self.truncated_at)
 
-    def _limits_below(self, points: Floats, *, or_at: bool = False) -> Counts:
+    def _limits_below(self, points: Floats, *, or_at: bool = False) -> Integers:
         """For each of some ascending points, the number of truncation limits below it."""
         rows = zip(*np.atleast_2d(self._all_limits, points), strict=True)
         side: Literal["left", "right"] = "right" if or_at else "left"
@@ -283,7 +284,7 @@ def _sort_pairs(values: Floats, limits: Floats) -> tuple[Floats, Floats]:
     return pairs.real.copy(), pairs.imag.copy()
 
 
-def _sort_together(values: Floats, censored: Flags) -> tuple[Floats, Flags]:
+def _sort_together(values: Floats, censored: Booleans) -> tuple[Floats, Booleans]:
     """Sorted values and their observed flags, with censored values last among ties."""
     if values.min() < 0:
         order = np.lexsort((censored, values))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Law, quiet
+from evtlib._arrays import Distribution, Floats, quiet
 
 # The root of exp(-c²) = 2 pi c², at which the two pieces need no weights of their own.
 FIXED_C = float(np.sqrt(special.lambertw(1 / (2 * np.pi)).real))
@@ -110,7 +110,7 @@ class _Composite(stats.rv_continuous):
 composite: Any = _Composite(a=0, name="lpc", shapes="beta, theta, c")
 
 
-def lpc(beta: float, theta: float, weight: float | None = None) -> Law:
+def lpc(beta: float, theta: float, weight: float | None = None) -> Distribution:
     r"""The lognormal-Pareto composite law, as a frozen SciPy distribution.
 
     It is lognormal up to :math:`\theta` and Pareto beyond, and its density is smooth at the join:

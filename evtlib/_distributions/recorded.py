@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import integrate, stats
 
-from evtlib._arrays import Floats, Law, quiet
+from evtlib._arrays import Distribution, Floats, quiet
 
 
 class _Recorded(stats.rv_continuous):
-    def __init__(self, law: Law, **options: Any) -> None:
+    def __init__(self, law: Distribution, **options: Any) -> None:
         super().__init__(**options)
         self._law, self._log_share = law, float(law.logsf(self.a))
 
@@ -52,6 +52,6 @@ class _Recorded(stats.rv_continuous):
         return float(integrate.quad(lambda u: float(self._isf(np.array(u))) ** order, 0, 1)[0])
 
 
-def recorded_above(law: Law, threshold: float | None) -> Law:
+def recorded_above(law: Distribution, threshold: float | None) -> Distribution:
     """The law of a value given that it reaches the threshold, if there is one."""
     return law if threshold is None else _Recorded(law, a=threshold, name=law.dist.name)()

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evtlib._arrays import Floats, append, from_the_right, pointwise, quiet
+from evtlib._arrays import Floats, append, pointwise, quiet, reverse_cumsum
 from evtlib._empirical.risk_sets import at_end_of_tie, at_risk_by_rank, holes
 from evtlib._empirical.survival import SurvivalCurve
 from evtlib._errors import HOLE_REMEDY, warn
@@ -26,7 +26,7 @@ class _DownwardCurve(SurvivalCurve):
     @cached_property
     @quiet
     def _log_variance(self) -> Floats:
-        above = append(from_the_right(self._steps), 0)
+        above = append(reverse_cumsum(self._steps), 0)
         return pointwise(
             lambda s, sums: np.where(s < 1, sums * (1 / s - 1) ** 2, 0), self._survival, above
         )

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Values, plain, prepend, quiet, step_function
+from evtlib._arrays import ArrayLike, Floats, Values, plain, prepend, quiet, step_function
 from evtlib._display import Shown, number, summary
 from evtlib._empirical.risk_sets import at_risk_by_value, by_value, life_table
 from evtlib._results import Interval, normal_score

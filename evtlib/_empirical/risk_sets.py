@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats, append, prepend
+from evtlib._arrays import Booleans, Floats, Integers, append, prepend
 from evtlib._sample import Sample, single
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def at_risk_by_value(sample: Sample) -> Floats:
     return np.minimum.accumulate(np.where(first_of_tie, at_risk_by_rank(sample), np.inf), axis=-1)
 
 
-def holes(sample: Sample) -> Counts:
+def holes(sample: Sample) -> Integers:
     """How many values of a truncated sample lie below its highest risk set of one."""
     alone = at_risk_by_rank(sample) == 1
     alone[..., 0] = True
@@ -43,7 +43,7 @@ def at_end_of_tie(sample: Sample, by_rank: Floats) -> Floats:
     return np.take_along_axis(by_rank, ends, -1)
 
 
-def last_of_tie(sample: Sample) -> Flags:
+def last_of_tie(sample: Sample) -> Booleans:
     """Marks the ranks at which a curve takes the value that it has at that point."""
     return append(sample.values[..., 1:] > sample.values[..., :-1], True)
 

@@ -5,22 +5,22 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
 from evtlib._arrays import (
+    ArrayLike,
     Floats,
     Values,
-    against,
     append,
-    from_the_right,
+    broadcast,
     norm,
     pick,
     plain,
     pointwise,
     prepend,
     quiet,
+    reverse_cumsum,
     step_function,
 )
 from evtlib._display import Shown, number, summary
@@ -94,7 +94,7 @@ class SurvivalCurve(Shown):
 
         The steps are independent, so the norm of the result is that number's standard error.
         """
-        lever = from_the_right((slopes * self._survival)[..., 1:])
+        lever = reverse_cumsum((slopes * self._survival)[..., 1:])
         return np.where(lever == 0, 0, lever * np.sqrt(self._greenwood_steps))
 
     def _at(self, by_rank: Floats, x: ArrayLike) -> Floats:
@@ -167,10 +167,10 @@ class SurvivalCurve(Shown):
         risk = special.ndtr(-z)
         high = np.where(self._survival == 0, 1 - risk ** self._survival[..., -2:-1], high)
         first, last = (self._first_below(edge, levels) for edge in (np.nan_to_num(low), high))
-        first_step = against(np.maximum(1 - self._survival[..., 1], 1 / self.sample.n), levels)
+        first_step = broadcast(np.maximum(1 - self._survival[..., 1], 1 / self.sample.n), levels)
         first = np.where(1 - levels >= risk**first_step, -np.inf, first)
         if (limits := self.sample.truncated_at) is not None:  # the curve is conditional on this
-            last = np.minimum(last, against(limits.max(-1), levels))
+            last = np.minimum(last, broadcast(limits.max(-1), levels))
         return Interval(plain(first), plain(last))
 
     @quiet

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special, stats
 
-from evtlib._arrays import Floats, Law, dot, plain
+from evtlib._arrays import Distribution, Floats, dot, plain
 from evtlib._distributions import composite, recorded_above
 from evtlib._fit.form import STEP, Form, Parameter
 from evtlib._likelihood.log_scale import Kind, LogScale, global_maximum
@@ -85,7 +85,7 @@ class LogScaleForm(_PositiveForm):
     def loglik(self, point: Floats) -> float:
         return float(self.problem.loglik(_ONLY, _points(point)[None])[0]) - self.jacobian
 
-    def law(self, point: Floats) -> Law:
+    def law(self, point: Floats) -> Distribution:
         beta, theta = self._beta(point[0]), self._theta(point[1])
         if self.problem.kind == "lognormal":
             return recorded_above(stats.lognorm(1 / beta, scale=theta), self.threshold)
@@ -149,7 +149,7 @@ class ParetoForm(_PositiveForm):
             dot(observed.astype(float), point[0] - np.log(values)) - np.exp(point[0]) * exposure
         )
 
-    def law(self, point: Floats) -> Law:
+    def law(self, point: Floats) -> Distribution:
         return stats.pareto(np.exp(point[0]), scale=self.unit * np.exp(point[1:].sum()))
 
     def refit(self, batch: Sample) -> Floats:

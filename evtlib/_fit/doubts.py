@@ -1,9 +1,8 @@
 """Signs in the data that a fit cannot be made, or should not be trusted."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from evtlib._arrays import Floats
+from evtlib._arrays import ArrayLike, Floats
 from evtlib._empirical.risk_sets import holes
 from evtlib._errors import InputError, warn
 from evtlib._fit.tail import TailFit

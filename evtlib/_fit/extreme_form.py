@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import stats
 
-from evtlib._arrays import Floats, Law, plain, quiet
+from evtlib._arrays import Distribution, Floats, plain, quiet
 from evtlib._fit.form import Form, Parameter
 from evtlib._likelihood.fits import Solution
 from evtlib._likelihood.surface import Family, height, height_by_gamma, loglik
@@ -62,7 +62,7 @@ class ExtremeForm(Form):
         jacobian = observed.sum() * (log_scale + np.log(self.scale))
         return float(loglik(self.family, w, observed, gamma) - jacobian)
 
-    def law(self, point: Floats) -> Law:
+    def law(self, point: Floats) -> Distribution:
         if self.family == "GEV":
             return stats.genextreme(
                 -point[0], loc=self._value(point[2]), scale=self._scale(point[1])

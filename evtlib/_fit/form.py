@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlib._arrays import Floats, Law, dot, norm
+from evtlib._arrays import Distribution, Floats, dot, norm
 from evtlib._errors import warn
 from evtlib._likelihood.profile import profile_limit
 from evtlib._results import Estimate
@@ -37,7 +37,7 @@ class Form(ABC):
     def loglik(self, point: Floats) -> float: ...
 
     @abstractmethod
-    def law(self, point: Floats) -> Law: ...
+    def law(self, point: Floats) -> Distribution: ...
 
     @abstractmethod
     def refit(self, batch: Sample) -> Floats:

@@ -4,10 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, plain, quiet
 from evtlib._empirical import SurvivalCurve, product_limit
 from evtlib._fit.doubts import warn_of_doubts, warn_of_fit
 from evtlib._fit.location import locate, values_not_excesses

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, pick, prepend
+from evtlib._arrays import ArrayLike, Floats, Integers, pick, prepend
 from evtlib._errors import ANY_SIGN, FitError, InputError
 from evtlib._sample import Sample, SampleLike, as_sample
 from evtlib._series import Excesses
@@ -16,8 +15,8 @@ from evtlib.index._select import select_k
 
 class Location(NamedTuple):
     above: Sample  # a sample with the same tail, whose (rank + 1)-th largest value is the threshold
-    rank: Counts  # k, but at least 1: a replicate with an empty tail gets one excess of zero
-    k: Counts
+    rank: Integers  # k, but at least 1: a replicate with an empty tail gets one excess of zero
+    k: Integers
     threshold: Floats
 
     def require_positive(self) -> None:

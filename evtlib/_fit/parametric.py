@@ -6,10 +6,9 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Law, quiet
+from evtlib._arrays import ArrayLike, Distribution, Floats, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._errors import InputError
 from evtlib._fit.cluster_levels import ClusterModel
@@ -73,7 +72,7 @@ class ParametricFit(Shown):
         return 2 * len(self._form.estimate) - 2 * self.loglik
 
     @property
-    def distribution(self) -> Law:
+    def distribution(self) -> Distribution:
         """The fitted law of a recorded value, as a frozen SciPy distribution."""
         return self._form.law(self._form.estimate)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._errors import FitError, warn
 from evtlib._results import Interval, holding
 from evtlib._sample import Sample
@@ -30,7 +30,7 @@ def resamples(sample: Sample, replicates: int, stream: np.random.Generator) -> I
 
 
 def percentile_limits(
-    draws: Floats, value: Floats | float, z: float, *, shown: Flags | bool = True
+    draws: Floats, value: Floats | float, z: float, *, shown: Booleans | bool = True
 ) -> Interval:
     """From draws along the first axis, in which NaN marks a failure and infinity is a value."""
     if (failed := int(np.isnan(draws).sum(0).max(initial=0))) == len(draws):

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from evtlib._arrays import Floats, against, bisect
+from evtlib._arrays import Floats, bisect, broadcast
 from evtlib._likelihood.surface import height, height_by_gamma
 
 
@@ -33,9 +33,9 @@ class Shape:
         """With a function applied to each field."""
         return replace(self, **{each.name: f(getattr(self, each.name)) for each in fields(self)})
 
-    def against(self, points: Floats) -> Self:
+    def broadcast(self, points: Floats) -> Self:
         """Shaped to broadcast with ``points``, so that replicates come first."""
-        return self.map(lambda each: against(each, points))
+        return self.map(lambda each: broadcast(each, points))
 
     def moved(self, parameter: int, step: float) -> Self:
         """With one of (gamma, log scale, rho, weight) changed by a step."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Flags, Floats, Values, against, bisect, dot, plain, quiet
+from evtlib._arrays import ArrayLike, Booleans, Floats, Values, bisect, broadcast, dot, plain, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._empirical.survival import SurvivalCurve, reach
 from evtlib._errors import InputError, warn
@@ -102,7 +101,7 @@ class TailFit(Shown):
     def sf(self, x: ArrayLike) -> Values:
         """The estimated chance of a value above ``x``."""
         points = _checks.reals(x, "x")
-        tail = against(self.tail_probability, points) * np.exp(-self._depth_of(points))
+        tail = broadcast(self.tail_probability, points) * np.exp(-self._depth_of(points))
         return plain(np.where(self._in_body(points), self.curve.sf(points), tail))
 
     def cdf(self, x: ArrayLike) -> Values:
@@ -117,13 +116,13 @@ class TailFit(Shown):
         has ``x`` within its ``"log"`` interval, so they remain meaningful beyond the endpoint.
         """
         points, z = _checks.reals(x, "x"), normal_score(confidence_level)
-        probability = against(self.tail_probability, points)
+        probability = broadcast(self.tail_probability, points)
         depth = np.maximum(self._depth_of(points), 0)
         deepest = np.where(np.isinf(depth), 0, depth) + _FAR
 
         def band(trial: Floats) -> Interval:
             return log_limits(
-                *self._quantile_at(trial, points)[:2], against(self._origin, points), z
+                *self._quantile_at(trial, points)[:2], broadcast(self._origin, points), z
             )
 
         inner = bisect(
@@ -131,7 +130,7 @@ class TailFit(Shown):
         )
         outer = bisect(lambda d: band(d).low > points, depth, deepest)
         low = np.where(band(deepest).low > points, probability * np.exp(-outer), 0 * deepest)
-        unknown = 0 * against(self.gamma.se, points)
+        unknown = 0 * broadcast(self.gamma.se, points)
         tail = Interval(low + unknown, probability * np.exp(-inner) + unknown)
         return _either(self._in_body(points), self.curve.interval(x, confidence_level), tail)
 
@@ -154,22 +153,22 @@ class TailFit(Shown):
         rate = _checks.scalar(per_period, "per_period", above=0)
         return self._quantile_estimate(1 / (rate * _checks.periods(period, shortest=1 / rate)))
 
-    def _chance_in_body(self, chances: Floats) -> Flags:
-        reached = against(self.tail_probability, chances) <= reach(1 - chances)
-        return reached & ~np.isnan(against(self.gamma.value, chances))
+    def _chance_in_body(self, chances: Floats) -> Booleans:
+        reached = broadcast(self.tail_probability, chances) <= reach(1 - chances)
+        return reached & ~np.isnan(broadcast(self.gamma.value, chances))
 
     @quiet
     def _quantile(self, chances: Floats) -> Floats:
         """The values exceeded with these chances, which keep digits that a level would lose."""
-        depth = np.log(against(self.tail_probability, chances) / chances)
-        value = self._shape.against(chances).quantile(depth)[0]
+        depth = np.log(broadcast(self.tail_probability, chances) / chances)
+        value = self._shape.broadcast(chances).quantile(depth)[0]
         if not (in_body := self._chance_in_body(chances)).any():
             return value
         return np.where(in_body, self.curve._quantile(1 - chances), value)
 
     @quiet
     def _quantile_estimate(self, chances: Floats) -> Estimate:
-        probability, origin = (against(x, chances) for x in (self.tail_probability, self._origin))
+        probability, origin = (broadcast(x, chances) for x in (self.tail_probability, self._origin))
         value, se, noise = self._quantile_at(np.log(probability / chances), chances)
         in_body = self._chance_in_body(chances)
         warn_of_overflow(value[~in_body], single=np.ndim(self.scale) == 0)
@@ -191,11 +190,11 @@ class TailFit(Shown):
     def _body_limits(self, levels: Floats, tail: Limits, z: float) -> Interval:
         """The curve's limits, but above the threshold it is the fitted tail that sets them."""
         low, high = self.curve._quantile_limits(levels, z)
-        start = against(self.threshold, levels)
+        start = broadcast(self.threshold, levels)
         return Interval(low, np.where(high > start, np.fmax(start, tail(z).high), high))
 
     @quiet
-    def _profile_limits(self, chances: Floats, in_body: Flags, se: Floats, z: float) -> Interval:
+    def _profile_limits(self, chances: Floats, in_body: Booleans, se: Floats, z: float) -> Interval:
         assert self._excess_fit is not None
         left_out = (
             self.scale * chances**-self.gamma.value / se
@@ -210,20 +209,20 @@ class TailFit(Shown):
         limits[:, ~in_body] = self._excess_fit._quantile_estimate(chances[~in_body])._at_score(z)
         return Interval(*map(plain, self.threshold + limits))
 
-    def _in_body(self, points: Floats) -> Flags:
-        return points < against(self.threshold, points)
+    def _in_body(self, points: Floats) -> Booleans:
+        return points < broadcast(self.threshold, points)
 
     def _depth_of(self, points: Floats) -> Floats:
         """log(s / S(x)): how far into the tail each point lies."""
-        shape = self._shape.against(points)
+        shape = self._shape.broadcast(points)
         return shape.depth(shape.position(points))
 
     def _quantile_at(self, depth: Floats, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The tail's quantile at this depth, its standard error, and the curve's part of that."""
-        value, by_parameter, by_depth = self._shape.against(points).quantile(depth)
-        by_noise = by_depth * np.sqrt(against(self._log_probability_variance, points))
+        value, by_parameter, by_depth = self._shape.broadcast(points).quantile(depth)
+        by_noise = by_depth * np.sqrt(broadcast(self._log_probability_variance, points))
         se = self._se(by_parameter, by_noise, np.abs(by_noise))
-        return value, against(self.scale, points) * se, against(self.scale, points) * by_noise
+        return value, broadcast(self.scale, points) * se, broadcast(self.scale, points) * by_noise
 
     def _se(self, by_parameter: Floats, by_noise: Floats, in_curve: Floats) -> Floats:
         """The standard error of a number that depends on the tail's parameters and on the curve.
@@ -263,11 +262,11 @@ def _one_quantile(chances: Floats, tail: TailFit, cell: Cell) -> Floats:
     return tail._quantile(np.asarray(chances[cell]))
 
 
-def _joined(in_body: Flags, body: Limits, tail: Limits, z: float) -> Interval:
+def _joined(in_body: Booleans, body: Limits, tail: Limits, z: float) -> Interval:
     return _either(in_body, body(z), tail(z))
 
 
-def _either(in_body: Flags, body: Interval, tail: Interval) -> Interval:
+def _either(in_body: Booleans, body: Interval, tail: Interval) -> Interval:
     return Interval(*(plain(np.where(in_body, *pair)) for pair in zip(body, tail, strict=True)))
 
 

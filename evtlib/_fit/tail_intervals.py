@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Counts, Flags, Floats, against, append, quiet
+from evtlib._arrays import Booleans, Floats, Integers, append, broadcast, quiet
 from evtlib._fit.form import STEP
 from evtlib._fit.resampling import percentile_limits, resamples
 from evtlib._likelihood.drift import Drift, drift
@@ -36,7 +36,7 @@ class Target:
     in_curve: Floats  # the standard error that the curve alone gives it
     by_noise: Floats  # the part of that which it shares with the tail probability
     origin: Floats  # of its log scale, or minus infinity for a plain scale
-    in_tail: Flags | bool = True  # the cells whose limits these are; the curve sets the others
+    in_tail: Booleans | bool = True  # the cells whose limits these are; the curve sets the others
 
     def methods(self, log: Limits) -> dict[str, Limits]:
         """The intervals by name, with the default first."""
@@ -86,7 +86,7 @@ class Target:
         low, centre, high = np.where(on_log, np.log(np.maximum(points - self.origin, 0)), points)
         # Under truncation the index is correlated with the tail probability.
         correlation, se = (
-            against(each, value[(0,) * np.ndim(self.tail.scale)])
+            broadcast(each, value[(0,) * np.ndim(self.tail.scale)])
             for each in (self.tail._with_probability[..., 0], self.tail.gamma.se)
         )
         unit = z / np.where(on_log, value - self.origin, 1)
@@ -117,7 +117,7 @@ class Target:
         return percentile_limits(self._draws, self.value, z, shown=self.in_tail)
 
 
-def effective_events(k: Counts, r: Floats) -> Floats:
+def effective_events(k: Integers, r: Floats) -> Floats:
     """How many complete values would estimate the index as well as k truncated ones do.
 
     The asymptotic variance is an integral over log-excesses u of weight w = exp(r u). Among k

@@ -5,9 +5,8 @@ from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from evtlib._arrays import Counts, Floats, pick
+from evtlib._arrays import ArrayLike, Floats, Integers, pick
 from evtlib._errors import FitError
 from evtlib._fit.laws import fit_law
 from evtlib._fit.parametric import ParametricFit
@@ -42,7 +41,7 @@ def _matrix(variance: Floats, covariance: Floats, second_variance: Floats) -> Fl
     return np.array([[variance, covariance], [covariance, second_variance]]).T
 
 
-def _pareto(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
+def _pareto(sample: Sample, k: Integers, threshold: Floats) -> _Tail:
     path = down_to(hill, sample, k)
     gamma = path._at(k)
     value, se = np.asarray(gamma.value), np.asarray(gamma.se)
@@ -64,7 +63,7 @@ def _pareto(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
     )
 
 
-def _moment(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
+def _moment(sample: Sample, k: Integers, threshold: Floats) -> _Tail:
     gamma, path = down_to(moment, sample, k).at(k), down_to(hill, sample, k)
     share, adapted_hill = pick(path.uncensored_share, k - 1), pick(path.gamma, k - 1)
     recorded = share * gamma.value
@@ -79,7 +78,7 @@ def _moment(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
     return _Tail(gamma, scale, _matrix(np.square(gamma.se), covariance, (variance + noise) / k))
 
 
-def _gpd(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
+def _gpd(sample: Sample, k: Integers, threshold: Floats) -> _Tail:
     if sample.values.ndim == 1:
         excesses = Sample(sample.values[-k:] - threshold, observed=sample.observed[-k:])
         fit = fit_law("GPD", excesses, "likelihood", remedy="Use a larger k, or model='moment'.")
@@ -94,7 +93,7 @@ def _gpd(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
     return _Tail(gamma, scale, matrix, origin=threshold - scale, excess_fit=fit)
 
 
-def _hall(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
+def _hall(sample: Sample, k: Integers, threshold: Floats) -> _Tail:
     down_to(hill, sample, k)._at(k)  # refuses a threshold that is not positive
     log_excesses = np.log(
         np.atleast_2d(sample.values[..., : -k.max() - 1 : -1] / threshold[..., None])
@@ -120,13 +119,13 @@ def _hall(sample: Sample, k: Counts, threshold: Floats) -> _Tail:
     )
 
 
-def _hall_k(sample: Sample) -> Counts:
+def _hall_k(sample: Sample) -> Integers:
     """Deeper than Hill's, since the second term shows only further down."""
     return np.asarray(np.maximum((sample.values > 0).sum(-1) ** 0.75, 1).astype(int))
 
 
 class _Model(NamedTuple):
-    fit: Callable[[Sample, Counts, Floats], _Tail]
+    fit: Callable[[Sample, Integers, Floats], _Tail]
     default_k: Callable[[Sample], ArrayLike]
     refuses: tuple[Scheme, ...] = ()
     positive: bool = True  # whether the threshold must be

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats, dot
+from evtlib._arrays import Booleans, Floats, Integers, dot
 from evtlib._likelihood.hall import _admissible
 from evtlib._likelihood.newton import climb
 from evtlib._likelihood.surface import invert
@@ -13,7 +13,7 @@ _STARTS = np.array([(a, b, (1 - b) / (a - b)) for a in (0.97, 1.2) for b in (0.0
 _STEPS = 60
 
 
-def maximise(x: Floats, observed: Flags) -> tuple[Floats, Floats]:
+def maximise(x: Floats, observed: Booleans) -> tuple[Floats, Floats]:
     """Each row's highest admissible local maximum (a, b, w), and its covariance.
 
     The log-excesses x mix two exponential distributions, of means a and b, with weights w and
@@ -21,14 +21,14 @@ def maximise(x: Floats, observed: Flags) -> tuple[Floats, Floats]:
     """
     row = np.repeat(np.arange(len(x)), len(_STARTS))
 
-    def loglik(i: Counts, at: Floats) -> Floats:
+    def loglik(i: Integers, at: Floats) -> Floats:
         a, b, w = at.T
         mean = w * a + (1 - w) * b
         heights, inside = np.full(len(i), -np.inf), (mean > 0) & _admissible(a / mean, b / mean)
         heights[inside] = _loglik(x[row[i[inside]]], observed[row[i[inside]]], at[inside])
         return heights
 
-    def derivatives(i: Counts, at: Floats) -> tuple[Floats, Floats]:
+    def derivatives(i: Integers, at: Floats) -> tuple[Floats, Floats]:
         return _score_and_information(x[row[i]], observed[row[i]], at)
 
     points, heights = climb(loglik, derivatives, np.tile(_STARTS, (len(x), 1)), x.shape[-1], _STEPS)
@@ -36,18 +36,18 @@ def maximise(x: Floats, observed: Flags) -> tuple[Floats, Floats]:
     return best, invert(_score_and_information(x, observed, best)[1])
 
 
-def _second_over_first(x: Floats, observed: Flags, a: Floats, b: Floats) -> Floats:
+def _second_over_first(x: Floats, observed: Booleans, a: Floats, b: Floats) -> Floats:
     """The ratio of the terms' densities, or at a censored value of their survival functions."""
     return np.asarray(np.where(observed, a / b, 1) * np.exp(x * (1 / a - 1 / b)))
 
 
-def _loglik(x: Floats, observed: Flags, points: Floats) -> Floats:
+def _loglik(x: Floats, observed: Booleans, points: Floats) -> Floats:
     a, b, w = points.T[..., None]
     mixture = w + (1 - w) * _second_over_first(x, observed, a, b)
     return np.asarray((np.log(mixture) - observed * np.log(a) - x / a).sum(-1))
 
 
-def _score_and_information(x: Floats, observed: Flags, points: Floats) -> tuple[Floats, Floats]:
+def _score_and_information(x: Floats, observed: Booleans, points: Floats) -> tuple[Floats, Floats]:
     a, b, w = points.T[..., None]
     ratio = _second_over_first(x, observed, a, b)
     first = 1 / (w + (1 - w) * ratio)  # each term's likelihood over the mixture's

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special, stats
 
-from evtlib._arrays import Floats, against, bisect
+from evtlib._arrays import Floats, bisect, broadcast
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 _NEGLIGIBLE = 45  # a density this many powers of e below its peak adds nothing to an integral
@@ -25,9 +25,9 @@ class Conjugate:
     rate: Floats
     damping: float
 
-    def against(self, points: Floats) -> "Conjugate":
+    def broadcast(self, points: Floats) -> "Conjugate":
         """The same laws, shaped to broadcast with an array of points."""
-        return replace(self, shape=against(self.shape, points), rate=against(self.rate, points))
+        return replace(self, shape=broadcast(self.shape, points), rate=broadcast(self.rate, points))
 
     def moment_ratio(self, order: int) -> Floats:
         """E[X^(order + 1)] / E[X^order], and zero where the second is infinite."""
@@ -107,8 +107,8 @@ class Conjugate:
         half = (np.clip(t, low, high) - low) / 2
         groups = np.array_split(np.arange(len(_NODES)), min(len(_NODES), 1 + half.size // 1000))
         heights = (
-            against(_WEIGHTS[j], half)
-            * np.exp(self._log_height(low + half * against(_NODES[j] + 1, half)))
+            broadcast(_WEIGHTS[j], half)
+            * np.exp(self._log_height(low + half * broadcast(_NODES[j] + 1, half)))
             for j in groups
         )
         return np.asarray(half * sum(each.sum(0) for each in heights))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 
 _RATES = 2 ** np.arange(-1.5, 2.1, 0.5)[:, None]  # -rho
 _SIZES = np.arange(-1, 2.01, 0.25)  # beta
@@ -53,7 +53,7 @@ class Drift(NamedTuple):
         return shape, np.exp(mean[..., 0, 0] + special.digamma(shape))
 
 
-def drift(events: Floats, exposure: Floats, survival: Floats, counted: Flags) -> Drift:
+def drift(events: Floats, exposure: Floats, survival: Floats, counted: Booleans) -> Drift:
     """From the events, the exposure and the curve's height at each rank, from the largest down."""
     rows, k = events.shape[:-1], counted.sum(-1, keepdims=True)
     # Bins of ranks, narrower towards the top, make the cost independent of k.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats, in_pieces
+from evtlib._arrays import Booleans, Floats, Integers, in_pieces
 from evtlib._likelihood.rows import Rows, condensed
 from evtlib._likelihood.search import gev_profile, gpd_profile, maximise
 from evtlib._likelihood.surface import Family, information, invert
@@ -32,7 +32,9 @@ def fit_maxima(descending: Floats) -> Solution:
     return _fit("GEV", rows, origin, unit)
 
 
-def fit_excesses(descending: Floats, observed: Flags, k: Counts, thresholds: Floats) -> Solution:
+def fit_excesses(
+    descending: Floats, observed: Booleans, k: Integers, thresholds: Floats
+) -> Solution:
     """GPD fits to the k largest values of one row, or of each row, less the thresholds."""
     rows = np.arange(len(k)) % len(descending)
     blocks = np.split(np.arange(len(k)), np.flatnonzero(np.diff(k.cumsum() // _CELLS)) + 1)

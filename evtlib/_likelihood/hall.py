@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats, append, dot, pick, prepend
+from evtlib._arrays import Booleans, Floats, Integers, append, dot, pick, prepend
 from evtlib._likelihood.newton import climb
 from evtlib._likelihood.surface import invert
 
@@ -33,7 +33,7 @@ class HallSolution(NamedTuple):
     covariance: Floats  # of those three
 
 
-def _admissible(a: Floats, b: Floats) -> Flags:
+def _admissible(a: Floats, b: Floats) -> Booleans:
     """Two distinct terms, the heavier with a positive weight, and no negative density."""
     return (a > 1.001 * b) & (b >= _LEAST_B) & (b < 1) & (a + b >= 1)
 
@@ -50,7 +50,7 @@ def _table() -> Floats:
     return np.where(_admissible(a, b) & np.isfinite(table), table, -1e6).reshape(len(_NODES), -1)
 
 
-def _starts(x: Floats, counted: Flags) -> tuple[Floats, Floats]:
+def _starts(x: Floats, counted: Booleans) -> tuple[Floats, Floats]:
     """The highest peaks of the profile likelihood in b, and NaN where there are fewer."""
     left = np.minimum(np.arcsinh(x / 0.02) / _SPACING, len(_NODES) - 2).astype(np.intp)
     share = (x - _NODES[left]) / np.diff(_NODES)[left]
@@ -74,7 +74,7 @@ def _starts(x: Floats, counted: Flags) -> tuple[Floats, Floats]:
     return np.where(peak, a, np.nan), _B[order]
 
 
-def _derivatives(x: Floats, counted: Flags, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+def _derivatives(x: Floats, counted: Booleans, a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The score and the observed information of (a, b, weight), each taken as free."""
     a, b = a[:, None], b[:, None]
     w, ratio = (1 - b) / (a - b), a / b * np.exp(x * (1 / a - 1 / b))
@@ -91,7 +91,7 @@ def _derivatives(x: Floats, counted: Flags, a: Floats, b: Floats) -> tuple[Float
     return scores.sum(-1), matrix
 
 
-def _on_surface(x: Floats, counted: Flags, points: Floats) -> tuple[Floats, Floats]:
+def _on_surface(x: Floats, counted: Booleans, points: Floats) -> tuple[Floats, Floats]:
     """The same for (a, b) alone, with the weight following them so that the mean stays 1."""
     a, b = points.T
     score, matrix = _derivatives(x, counted, a, b)
@@ -101,21 +101,21 @@ def _on_surface(x: Floats, counted: Flags, points: Floats) -> tuple[Floats, Floa
     return (score[:, None] @ along)[:, 0], along.mT @ matrix @ along - (score[:, 2] * bend).T
 
 
-def fit_hall(log_excesses: Floats, counted: Flags) -> HallSolution:
+def fit_hall(log_excesses: Floats, counted: Booleans) -> HallSolution:
     """The highest admissible local maximum in each row, among the entries that are counted."""
     mean = np.where(counted, log_excesses, 0).sum(-1) / counted.sum(-1)
     x = np.nan_to_num(np.where(counted, log_excesses / mean[:, None], 0))
     starts = np.stack(_starts(x, counted), axis=-1).reshape(-1, 2)
     row = np.arange(len(starts)) // _STARTS
 
-    def loglik(i: Counts, at: Floats) -> Floats:
+    def loglik(i: Integers, at: Floats) -> Floats:
         heights, inside = np.full(len(i), -np.inf), _admissible(*at.T) & (mean[row[i]] > 0)
         rows = row[i[inside]]
         terms = _log_density(x[rows], at[inside, :1], at[inside, 1:])
         heights[inside] = np.where(counted[rows], terms, 0).sum(-1)
         return heights
 
-    def derivatives(i: Counts, at: Floats) -> tuple[Floats, Floats]:
+    def derivatives(i: Integers, at: Floats) -> tuple[Floats, Floats]:
         return _on_surface(x[row[i]], counted[row[i]], at)
 
     points, heights = climb(loglik, derivatives, starts, x.shape[-1], _STEPS)

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Counts, Flags, Floats, dot
+from evtlib._arrays import Booleans, Floats, Integers, dot
 from evtlib._distributions import composite
 from evtlib._likelihood.newton import climb
 
@@ -60,7 +60,7 @@ class LogScale:
 
     kind: Kind
     logs: Floats
-    observed: Flags
+    observed: Booleans
     floor: float  # the logarithm of the reporting threshold, or minus infinity
 
     def _standardised(self, logs: Floats | float, points: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +77,7 @@ class LogScale:
         )
         return above - recorded
 
-    def loglik(self, rows: Counts, points: Floats) -> Floats:
+    def loglik(self, rows: Integers, points: Floats) -> Floats:
         """Of these rows, which may repeat, each at its own point."""
         seen, (w, c) = self.observed[rows], self._standardised(self.logs[rows], points)
         normal = self.kind == "lognormal"
@@ -89,7 +89,7 @@ class LogScale:
         inside = np.isfinite(total) & ((log_c > _LOG_C[0]) & (log_c < _LOG_C[1])).all(-1)
         return np.where(inside, total, -np.inf)
 
-    def derivatives(self, rows: Counts, points: Floats) -> tuple[Floats, Floats]:
+    def derivatives(self, rows: Integers, points: Floats) -> tuple[Floats, Floats]:
         """The score and the observed information."""
         y, seen = self.logs[rows], self.observed[rows]
         w, c = self._standardised(y, points)
@@ -105,7 +105,7 @@ class LogScale:
         hessian[:, 0, 0] -= seen.sum(-1) / points[:, 0] ** 2
         return score, -hessian
 
-    def maximise(self, rows: Counts, starts: Floats) -> tuple[Floats, Floats]:
+    def maximise(self, rows: Integers, starts: Floats) -> tuple[Floats, Floats]:
         """The local maximum for each of these rows from its own start, and its height."""
         return climb(
             lambda i, at: self.loglik(rows[i], at),
@@ -116,7 +116,7 @@ class LogScale:
         )
 
 
-def _where(chosen: Flags, w: Floats, c: Floats) -> tuple[Floats, Floats]:
+def _where(chosen: Booleans, w: Floats, c: Floats) -> tuple[Floats, Floats]:
     return w[chosen], np.broadcast_to(c, w.shape)[chosen] if c.ndim else c
 
 

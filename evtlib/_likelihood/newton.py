@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, norm
+from evtlib._arrays import Floats, Integers, norm
 
 
 def climb(
-    loglik: Callable[[Counts, Floats], Floats],
-    derivatives: Callable[[Counts, Floats], tuple[Floats, Floats]],
+    loglik: Callable[[Integers, Floats], Floats],
+    derivatives: Callable[[Integers, Floats], tuple[Floats, Floats]],
     starts: Floats,
     size: int,
     steps: int,

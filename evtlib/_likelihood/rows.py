@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, dot
+from evtlib._arrays import Floats, Integers, dot
 
 _GROUPS = 64
 _LONG, _RUN, _NARROW = 20_000, 32, 0.004
@@ -27,7 +27,7 @@ class Rows:
     def events(self) -> Floats:
         return np.asarray(self.observed.sum(-1))
 
-    def take(self, rows: Counts) -> "Rows":
+    def take(self, rows: Integers) -> "Rows":
         if len(rows) == len(self.y):
             return self
         return Rows(self.y[rows], self.weight[rows], self.observed[rows])

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evtlib._arrays import Flags, Floats, dot, in_pieces
+from evtlib._arrays import Booleans, Floats, dot, in_pieces
 from evtlib._likelihood.rows import Rows, summary
 from evtlib._likelihood.surface import height, log_ratios
 
@@ -119,7 +119,7 @@ def _scan(profile: Profile, rows: Rows) -> tuple[Floats, Floats]:
     return found * np.take_along_axis(nodes, sides, 0), np.take_along_axis(score, sides, 0)
 
 
-def _settle(profile: Profile, rows: Rows, ends: Floats, scores: Floats, slack: Flags) -> Floats:
+def _settle(profile: Profile, rows: Rows, ends: Floats, scores: Floats, slack: Booleans) -> Floats:
     """The fields of the Point at the root of the score, by secant steps kept inside a bracket.
 
     SciPy's bracketing solvers cannot start from the scan's guess, and need twice the passes over

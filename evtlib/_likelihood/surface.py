@@ -9,10 +9,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from numpy.typing import ArrayLike
 from scipy import special
 
-from evtlib._arrays import Floats, dot
+from evtlib._arrays import ArrayLike, Floats, dot
 
 Family: TypeAlias = Literal["GEV", "GPD"]
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from evtlib._arrays import Flags
+from evtlib._arrays import Booleans
 from evtlib._reading._words import BLANKS
 
 Cells: TypeAlias = Any  # pyarrow has no type information
@@ -46,7 +46,7 @@ def trimmed(cells: Cells) -> Cells:
     return pc.utf8_trim(cells, BLANKS)
 
 
-def filled(cells: Cells) -> Flags:
+def filled(cells: Cells) -> Booleans:
     """Which cells hold something."""
     if not is_text(cells):
         return mask(cells.is_valid())
@@ -62,7 +62,7 @@ def encoded(cells: Cells) -> tuple[list[object], NDArray[Any]]:
     return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
 
-def mask(flags: Cells) -> Flags:
+def mask(flags: Cells) -> Booleans:
     """Arrow's booleans as NumPy's."""
     return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
 

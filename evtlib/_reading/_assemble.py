@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._errors import InputError, warn
 from evtlib._reading import _archives, _codes, _files, _flags, _margins, _numbers, _totals, _words
 from evtlib._reading._faults import Fault, in_cell, unreadable, usable
@@ -74,7 +74,7 @@ def _table(file: Path, request: Request, notes: list[str]) -> Table:
 
 def _contents(
     table: Table, request: Request, drop: bool, notes: list[str]
-) -> tuple[int, Floats, Flags | None, Floats | None]:
+) -> tuple[int, Floats, Booleans | None, Floats | None]:
     """The number of rows of data, and the values, flags and limits of those that can be used."""
     data = ~_margins.footnotes(table, notes)
     _require_agreement(table, data)
@@ -126,7 +126,7 @@ def _contents(
     )
 
 
-def _require_agreement(table: Table, data: Flags) -> None:
+def _require_agreement(table: Table, data: Booleans) -> None:
     """If most rows do not fit the header, the few that seem to may only do so by chance."""
     misfits = data & table.ragged
     if table.layout.header and table.short[data].all():
@@ -155,7 +155,7 @@ def _ragged(table: Table) -> list[Fault]:
     return [Fault(table.cut, describe, remedy, "refused"), Fault(table.ragged, describe, remedy)]
 
 
-def _remark(table: Table, values: Floats, keep: Flags, notes: list[str]) -> None:
+def _remark(table: Table, values: Floats, keep: Booleans, notes: list[str]) -> None:
     """Note what is legal in the rows that are kept, but may be a mistake."""
     if (steps := np.flatnonzero(table.gaps)).size:
         steps = steps[steps < keep.size - 1 - keep[::-1].argmax()]

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import special
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._reading import _arrow
 from evtlib._reading._table import Table
 from evtlib._reading._words import option
@@ -26,7 +26,7 @@ def _stored(code: float) -> set[float]:
     return {code, float(single)} if float(str(single)) == code else {code}
 
 
-def declared(table: Table, role: str, values: Floats, codes: tuple[str, ...]) -> Flags:
+def declared(table: Table, role: str, values: Floats, codes: tuple[str, ...]) -> Booleans:
     """The rows whose cell is one of these codes, as text or as a number."""
     found = np.zeros(values.size, bool)
     if codes and _arrow.is_text(table.columns[role]):

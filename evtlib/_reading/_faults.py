@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _arrow, _words
 from evtlib._reading._grammar import diagnosis, is_date
@@ -32,7 +32,7 @@ _MAY_BE_LARGE = "|".join(
 class Fault(NamedTuple):
     """The rows with one kind of fault, and what to say about one of them."""
 
-    rows: Flags
+    rows: Booleans
     describe: Callable[[int], str]
     remedy: str = _CORRECT
     dropping: Dropping = "allowed"
@@ -41,7 +41,7 @@ class Fault(NamedTuple):
 def in_cell(
     table: Table,
     role: str,
-    rows: Flags,
+    rows: Booleans,
     why: str | Callable[[str], str],
     remedy: str = _CORRECT,
     dropping: Dropping = "allowed",
@@ -57,12 +57,12 @@ def in_cell(
     return Fault(rows, describe, remedy, dropping)
 
 
-def unreadable(table: Table, role: str, rows: Flags, values: Floats, mark: str) -> list[Fault]:
+def unreadable(table: Table, role: str, rows: Booleans, values: Floats, mark: str) -> list[Fault]:
     """The faults of cells that hold no usable number, by what they still say of its size."""
     if not rows.any():
         return []
 
-    def matching(pattern: str) -> Flags:
+    def matching(pattern: str) -> Booleans:
         found = np.zeros_like(rows)
         if _arrow.is_text(table.columns[role]):
             cells = table.columns[role].filter(pa.array(rows))
@@ -86,7 +86,9 @@ def unreadable(table: Table, role: str, rows: Flags, values: Floats, mark: str) 
     return faults
 
 
-def usable(table: Table, data: Flags, faults: list[Fault], drop: bool, notes: list[str]) -> Flags:
+def usable(
+    table: Table, data: Booleans, faults: list[Fault], drop: bool, notes: list[str]
+) -> Booleans:
     """The rows of data without a fault. Of a row's faults, the first in the list counts."""
     bad, found = np.zeros_like(data), []
     for fault in faults:

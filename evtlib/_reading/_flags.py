@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from evtlib._arrays import Flags
+from evtlib._arrays import Booleans
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._faults import Fault, in_cell
@@ -29,7 +29,7 @@ def _code(cell: object) -> str:
 
 
 def _distinct(
-    table: Table, role: str, data: Flags
+    table: Table, role: str, data: Booleans
 ) -> tuple[list[object], NDArray[np.uint16], list[int]]:
     """The different cells among the data, which one each row has, and how many rows have each."""
     places: dict[object, int] = {}
@@ -51,8 +51,8 @@ def _distinct(
 
 
 def parse(
-    table: Table, role: str, request: Request, data: Flags, notes: list[str]
-) -> tuple[Flags, list[Fault]]:
+    table: Table, role: str, request: Request, data: Booleans, notes: list[str]
+) -> tuple[Booleans, list[Fault]]:
     """Which rows say yes, and which say neither yes nor no.
 
     A stray code is a fault of its row. A common one is a fault of the column, since dropping its

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from evtlib._arrays import Counts, Flags
+from evtlib._arrays import Booleans, Integers
 from evtlib._reading import _arrow
 from evtlib._reading._arrow import Cells
 
@@ -27,9 +27,9 @@ _HINT = f"(?i)tota|sum|somme|cumul|{_STATISTIC}"
 class Labels(NamedTuple):
     """The labelled rows, their labels, and whether each label is the first cell of its row."""
 
-    rows: Counts
+    rows: Integers
     texts: Cells
-    leading: Flags
+    leading: Booleans
 
 
 def find(cells: dict[int, Cells], start: int) -> Labels:

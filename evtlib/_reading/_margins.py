@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from evtlib._arrays import Flags
+from evtlib._arrays import Booleans
 from evtlib._reading import _arrow, _words
 from evtlib._reading._grammar import RULE, is_number, is_word
 from evtlib._reading._layout import Row
@@ -21,7 +21,7 @@ _NOTE = re.compile(
 )
 
 
-def footnotes(table: Table, notes: list[str]) -> Flags:
+def footnotes(table: Table, notes: list[str]) -> Booleans:
     """The rows at the end that speak about the table."""
     value, count = table.layout.positions["value"], 0
     foot = table.foot
@@ -59,7 +59,7 @@ def _is_footnote(row: Row, value: int, *, apart: bool) -> bool:
     return len(cells) == 1 and len(words) > 4
 
 
-def headings(table: Table, unread: Flags, notes: list[str]) -> Flags:
+def headings(table: Table, unread: Booleans, notes: list[str]) -> Booleans:
     """Among the rows whose value is no number: the repeats of the header."""
     found = np.zeros_like(unread)
     header = table.layout.header

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._arrow import Cells
@@ -31,7 +31,7 @@ class Numbers:
     """For each role its floats, NaN where unreadable; the rows written like 12+; the mark."""
 
     values: dict[str, Floats]
-    plus: Flags
+    plus: Booleans
     mark: str
 
 
@@ -58,7 +58,7 @@ class _Piece:
         return self.role, self.start + int(np.argmax(self.codes == self.shapes.index(shape) + 1))
 
 
-def _piece(role: str, start: int, cells: Cells, ignored: Flags) -> _Piece:
+def _piece(role: str, start: int, cells: Cells, ignored: Booleans) -> _Piece:
     nines = _arrow.content(cells).tobytes().translate(NINES)
     encoded = _arrow.strings(nines, _arrow.offsets(cells)).dictionary_encode()
     shapes, codes = encoded.dictionary, encoded.indices.to_numpy()
@@ -78,7 +78,7 @@ def _settles(shape: str) -> str | None:
     return "." if point else "," if comma else None
 
 
-def _as_python_writes(role: str, rows: slice, cells: Cells, ignored: Flags) -> Floats | None:
+def _as_python_writes(role: str, rows: slice, cells: Cells, ignored: Booleans) -> Floats | None:
     """The floats of a chunk that needs no closer look: whole numbers, or with a plain point."""
     try:
         cells[:20].cast(pa.float64())
@@ -91,7 +91,7 @@ def _as_python_writes(role: str, rows: slice, cells: Cells, ignored: Flags) -> F
     return None
 
 
-def parse(table: Table, decimal: str | None, ignored: Flags, notes: list[str]) -> Numbers:
+def parse(table: Table, decimal: str | None, ignored: Booleans, notes: list[str]) -> Numbers:
     """Read the values and the limits. Rows that are ``ignored`` have no say, and become NaN."""
     roles = [role for role in ("value", "truncated_at") if role in table.columns]
     values: dict[str, Floats] = {role: np.full(ignored.size, np.nan) for role in roles}
@@ -149,7 +149,7 @@ def _expect_numbers(table: Table, role: str) -> None:
         )
 
 
-def _expect_amounts(table: Table, values: Floats, scaled: Flags) -> None:
+def _expect_amounts(table: Table, values: Floats, scaled: Booleans) -> None:
     """Refuse a letter that would put its values far from all the others: it may be a flag."""
     if not scaled.any():
         return

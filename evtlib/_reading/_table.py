@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from evtlib._arrays import Flags
+from evtlib._arrays import Booleans
 from evtlib._errors import InputError
 from evtlib._reading import _arrow, _files, _labels, _words
 from evtlib._reading._arrow import Cells
@@ -32,10 +32,10 @@ class Block:
 
     numbers: NDArray[Any]
     cells: dict[int, Cells]
-    stored: dict[int, Flags] = field(default_factory=dict)
-    ragged: Flags | None = None
-    short: Flags | None = None
-    cut: Flags | None = None
+    stored: dict[int, Booleans] = field(default_factory=dict)
+    ragged: Booleans | None = None
+    short: Booleans | None = None
+    cut: Booleans | None = None
 
 
 def transposed(rows: Sequence[Sequence[str]]) -> dict[int, Cells]:
@@ -62,11 +62,11 @@ class Table:
     layout: Layout
     numbers: NDArray[np.int32]
     columns: dict[str, Cells]
-    stored: dict[str, Flags]
-    ragged: Flags
-    short: Flags
-    cut: Flags
-    bare: Flags
+    stored: dict[str, Booleans]
+    ragged: Booleans
+    short: Booleans
+    cut: Booleans
+    bare: Booleans
     labels: _labels.Labels
     foot: list[Row]
     again: NDArray[Any]
@@ -74,7 +74,7 @@ class Table:
     spans: bool = False
 
     @cached_property
-    def gaps(self) -> Flags:
+    def gaps(self) -> Booleans:
         """For each row but the last, whether an empty one follows it."""
         if self.spans or self.numbers[-1] - self.numbers[0] < self.numbers.size:
             return np.zeros(self.numbers.size - 1, bool)
@@ -100,7 +100,7 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
     """Keep only what is needed of each block. Without ``gaps``, an empty row is one of data."""
     parts: dict[str, list[Any]] = defaultdict(list)
     columns: dict[str, list[Cells]] = {role: [] for role in layout.positions}
-    stored: dict[str, list[Flags]] = {role: [] for role in layout.positions}
+    stored: dict[str, list[Booleans]] = {role: [] for role in layout.positions}
     ends: deque[tuple[NDArray[Any], dict[int, Cells]]] = deque()
     count = 0
     for block in blocks:
@@ -151,14 +151,14 @@ def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Tab
     )
 
 
-def _joined(parts: list[Flags]) -> Flags:
+def _joined(parts: list[Booleans]) -> Booleans:
     """Masks end to end. Most are all false, and zeros that are never written take no memory."""
     if any(part.any() for part in parts):
         return np.concatenate(parts)
     return np.zeros(sum(map(len, parts)), bool)
 
 
-def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Flags) -> Flags:
+def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Booleans) -> Booleans:
     """The rows that repeat a header whose value, like 2019, would pass for data."""
     names = {i: name for i, name in enumerate(layout.header.cells if layout.header else []) if name}
     if len(names) < 2 or not is_number(names.get(layout.positions["value"], "")):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import Booleans, Floats, Integers
 from evtlib._reading import _words
 from evtlib._reading._faults import Fault
 from evtlib._reading._labels import STATISTIC, TOTAL
@@ -27,7 +27,7 @@ def _unit(values: Floats) -> float:
 class _Sums:
     """Sums over runs of rows, compared up to the rounding of the printed values."""
 
-    def __init__(self, values: Floats, data: Flags) -> None:
+    def __init__(self, values: Floats, data: Booleans) -> None:
         self.values = values
         self.valid = data & np.isfinite(values)
         # A running sum at every few rows is enough, and far smaller than one at each.
@@ -65,7 +65,7 @@ class _Verdicts:
     kept: list[int] = field(default_factory=list)
 
 
-def find(table: Table, values: Floats, data: Flags, notes: list[str]) -> tuple[Flags, Fault]:
+def find(table: Table, values: Floats, data: Booleans, notes: list[str]) -> tuple[Booleans, Fault]:
     """The rows of totals among the data, and the rows that may be."""
     verdicts = _Verdicts()
     with np.errstate(all="ignore"):
@@ -97,7 +97,7 @@ def find(table: Table, values: Floats, data: Flags, notes: list[str]) -> tuple[F
 
 
 def _labelled(
-    table: Table, sums: _Sums, data: Flags, notes: list[str]
+    table: Table, sums: _Sums, data: Booleans, notes: list[str]
 ) -> dict[int, tuple[str, bool]]:
     """Each labelled row, its label, and whether that leads the row; but no category of data."""
     rows, texts, leading = table.labels
@@ -114,7 +114,7 @@ def _labelled(
     return {int(rows[j]): (names[codes[j]], bool(leading[j])) for j in np.flatnonzero(keep)}
 
 
-def _is_category(table: Table, sums: _Sums, name: str, rows: Counts, own: Counts) -> bool:
+def _is_category(table: Table, sums: _Sums, name: str, rows: Integers, own: Integers) -> bool:
     """Whether a label that recurs is on full rows, few of which add anything up."""
     at, size = rows[own].tolist(), sums.values.size
     certain = TOTAL.fullmatch(name) or STATISTIC.fullmatch(name)
@@ -258,7 +258,7 @@ def _judge_ends(table: Table, sums: _Sums, verdicts: _Verdicts) -> None:
 
 
 def _judge_stragglers(
-    table: Table, plain: Flags, last: int, whole: float, sums: _Sums, verdicts: _Verdicts
+    table: Table, plain: Booleans, last: int, whole: float, sums: _Sums, verdicts: _Verdicts
 ) -> None:
     """A few rows that stand apart at the end are more likely tax, fees or a balance than data."""
     bare = np.flatnonzero(table.bare & plain)

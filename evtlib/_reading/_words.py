@@ -4,7 +4,8 @@ import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
+
+from evtlib._arrays import ArrayLike
 
 # What people and programs write where they have no value, after `fold`.
 MISSING = frozenset(

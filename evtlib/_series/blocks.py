@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats
+from evtlib._arrays import ArrayLike, Floats
 from evtlib._display import Shown, summary
 from evtlib._errors import warn
 from evtlib._series.dates import Duration

@@ -5,10 +5,9 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import ArrayLike, Booleans, Floats, Integers
 from evtlib._display import Shown, brief, number, summary
 from evtlib._errors import InputError, warn
 from evtlib._series.dates import Duration, duration, waits
@@ -38,9 +37,9 @@ class Excesses(Shown):
 
     values: Floats
     threshold: float
-    sizes: Counts
+    sizes: Integers
     _record: Record
-    _positions: Counts
+    _positions: Integers
 
     @property
     def assumed(self) -> str:
@@ -118,13 +117,13 @@ def _clusters(record: Record, threshold: float, run: Run, *, counts_values: bool
     return Excesses(record.values[peaks] - threshold, threshold, sizes, record, peaks)
 
 
-def _apart_in_time(record: Record, above: Counts, run: Run) -> Flags:
+def _apart_in_time(record: Record, above: Integers, run: Run) -> Booleans:
     dates = record.dated(f"run={brief(run)}", "give a number of values")
     longest = duration(run, "run", "a number of values, or a duration like '3D'")
     return waits(dates.instants[above]) > longest
 
 
-def _apart_in_values(record: Record, above: Counts, run: Run) -> Flags:
+def _apart_in_values(record: Record, above: Integers, run: Run) -> Booleans:
     apart = np.diff(above) > _checks.count(run, "run", least=0)
     if record.dates is None or run == 0:
         return apart
@@ -132,7 +131,7 @@ def _apart_in_values(record: Record, above: Counts, run: Run) -> Flags:
     return np.asarray(apart | (np.diff(stretch[record.date_number[above]]) > 0))
 
 
-def _warn_of_shared_dates(record: Record, above: Counts) -> None:
+def _warn_of_shared_dates(record: Record, above: Integers) -> None:
     if record.dates is None:
         return
     if (shared := int((np.diff(record.date_number[above]) == 0).sum())) > len(above) / 20:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import Booleans, Floats, Integers
 from evtlib._series.dates import DAY, Times, seconds
 from evtlib._series.record import Record
 
@@ -21,10 +21,10 @@ _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 class Blocks(NamedTuple):
     labels: "pd.Index[Any]"
-    member: Counts  # the block of each value
-    counts: Counts
+    member: Integers  # the block of each value
+    counts: Integers
     coverage: Floats
-    whole: Flags
+    whole: Booleans
     lengths: Floats  # in any one unit; years count as equal
     in_doubt: bool = False  # whether other blocks are whole if the kind of record was misjudged
 
@@ -53,14 +53,14 @@ def divide(record: Record, block: Block) -> Blocks:
     return Blocks(labels, member, np.bincount(member), coverage, whole, lengths, in_doubt)
 
 
-def _period_of(local: Times, block: str) -> Counts:
+def _period_of(local: Times, block: str) -> Integers:
     """Numbered as in pandas, whose week 1 starts on the Monday three days before 1970."""
     if block == "week":
         return (local.astype("datetime64[D]").astype(np.intp) + 3) // 7 + 1
     return local.astype("datetime64[M]").astype(np.intp) // _MONTHS[block]
 
 
-def _start_of(periods: Counts, block: str) -> Floats:
+def _start_of(periods: Integers, block: str) -> Floats:
     """In seconds. The end of the last block may lie beyond the dates that nanoseconds can hold."""
     if block == "week":
         return np.asarray((7 * (periods - 1) - 3) * DAY)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats
+from evtlib._arrays import Booleans, Floats, Integers
 from evtlib._errors import InputError, warn
 from evtlib._sample import Sample
 from evtlib._series.dates import Dates, Duration, dates_of, duration
@@ -35,12 +35,12 @@ class Record:
         return self.dates
 
     @cached_property
-    def _new_date(self) -> Flags:
+    def _new_date(self) -> Booleans:
         assert self.dates is not None
         return np.append(True, self.dates.instants[1:] != self.dates.instants[:-1])
 
     @cached_property
-    def date_number(self) -> Counts:
+    def date_number(self) -> Integers:
         """Of each value, among the distinct dates."""
         return np.asarray(self._new_date.cumsum() - 1)
 
@@ -50,7 +50,7 @@ class Record:
         return Schedule(Dates(*(each[self._new_date] for each in self.dates)), self.step)
 
     @cached_property
-    def _copies(self) -> Flags:
+    def _copies(self) -> Booleans:
         """The rows with the date and the value of the row before."""
         return np.asarray(~self._new_date & np.append(False, self.values[1:] == self.values[:-1]))
 
@@ -108,7 +108,7 @@ class Record:
         return _pairs(np.bincount(self.date_number)) * equal + len(self.values) / 200
 
 
-def _pairs(sizes: Counts) -> float:
+def _pairs(sizes: Integers) -> float:
     return float((sizes * (sizes - 1.0)).sum() / 2)
 
 

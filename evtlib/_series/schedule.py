@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._series.dates import DAY, Dates, in_words, seconds, waits
 
 _WEEK = 7 * DAY
@@ -88,7 +88,7 @@ class Schedule:
         usual = _alike(self._spacings, _commonest(self._spacings))
         return float(np.mean(usual | _alike(self._spacings, self._steps)))
 
-    def breaks(self, *, regular: bool) -> Flags:
+    def breaks(self, *, regular: bool) -> Booleans:
         """Whether each wait is so long that no cluster reaches across it."""
         if not self._waits.size:
             return np.zeros(0, dtype=bool)
@@ -142,7 +142,7 @@ class Schedule:
         return f"a regular record with a step of {lengths[0]}{changes}{more}{pauses}"
 
 
-def _alike(first: Floats, second: Floats | float) -> Flags:
+def _alike(first: Floats, second: Floats | float) -> Booleans:
     return (first <= _ALIKE * second) & (second <= _ALIKE * first)
 
 
@@ -160,7 +160,7 @@ def _months_of_28_days(local: Floats) -> Floats:
     return np.asarray(months.astype(float) * 28 * DAY)
 
 
-def _opening_hours(is_open: Flags, local: Floats) -> Floats:
+def _opening_hours(is_open: Booleans, local: Floats) -> Floats:
     """A clock that stops in the parts of the week with next to no values, such as weekends."""
     weeks, within = np.divmod(local, _WEEK)
     elapsed = np.r_[0, is_open.cumsum()] * _WEEK / is_open.size

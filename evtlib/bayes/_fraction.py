@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import stats
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, Values, plain, quiet, step_function
+from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet, step_function
 from evtlib._display import Shown, brief, number, summary
 from evtlib._errors import InputError, warn
 from evtlib._sample import SampleLike, as_sample
@@ -38,7 +37,7 @@ class RandomizedFraction(Shown):
         The two parameters of the Beta distribution of the fraction.
     """
 
-    k: Counts
+    k: Integers
     alpha: Floats
     weights: Floats
     shapes: tuple[Values, Values] = (np.nan, np.nan)
@@ -216,7 +215,7 @@ def least_spread_fraction(
     return RandomizedFraction(k, alpha, _where_proper(alpha, weights[best]), (plain(c), plain(d)))
 
 
-def _possible_k(low: float, high: float) -> Counts:
+def _possible_k(low: float, high: float) -> Integers:
     """The whole parts of the numbers between two bounds, and at least 1."""
     first = max(int(low + 1e-9), 1)
     return np.arange(first, max(int(np.ceil(high - 1e-9)), first + 1))

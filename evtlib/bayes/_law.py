@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Values, bisect, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, Values, bisect, plain, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._errors import warn
 from evtlib._likelihood.conjugate import Conjugate
@@ -73,7 +72,7 @@ class PosteriorLaw(Shown):
     def quantile(self, level: ArrayLike) -> Values:
         """The inverse of `cdf`."""
         levels = _checks.probabilities(level, "level")
-        alpha = self._alpha.against(levels)
+        alpha = self._alpha.broadcast(levels)
         return plain(1 / alpha.ppf(1 - levels) if self._reciprocal else alpha.ppf(levels))
 
     @quiet
@@ -116,7 +115,7 @@ class PosteriorLaw(Shown):
         return plain(mode), plain(sd)
 
     def _against(self, points: Floats) -> "PosteriorLaw":
-        return replace(self, _alpha=self._alpha.against(points))
+        return replace(self, _alpha=self._alpha.broadcast(points))
 
     def _logpdf(self, x: Floats) -> Floats:
         if not self._reciprocal:

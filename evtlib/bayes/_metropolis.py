@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Law, quiet
+from evtlib._arrays import Distribution, Floats, quiet
 from evtlib._errors import InputError, warn
 from evtlib._fit.location import values_not_excesses
 from evtlib._sample import SampleLike, single
@@ -24,7 +24,7 @@ def metropolis(
     k: int | None = None,
     *,
     threshold: float | None = None,
-    prior: Prior | Law | Callable[[Floats], Floats] = "jeffreys",
+    prior: Prior | Distribution | Callable[[Floats], Floats] = "jeffreys",
     chains: int = 4,
     draws: int = 2500,
     warmup: int = 500,
@@ -95,9 +95,9 @@ def metropolis(
 
 
 def _log_prior(prior: object) -> Callable[[Floats], Floats]:
-    if _checks.is_frozen_law(prior):
-        law: Law = prior
-        _checks.frozen_law(law, "prior")
+    if _checks.is_distribution(prior):
+        law: Distribution = prior
+        _checks.distribution(law, "prior")
         if not hasattr(law, "logpdf") or np.ndim(law.median()):
             raise InputError(
                 "prior must be one continuous distribution, like scipy.stats.lognorm(1)."
@@ -114,10 +114,12 @@ def _log_prior(prior: object) -> Callable[[Floats], Floats]:
     return lambda alpha: np.asarray(prior(alpha))
 
 
-def _starts(target: Callable[[Floats], Floats], found: Evidence, prior: Law, chains: int) -> Floats:
+def _starts(
+    target: Callable[[Floats], Floats], found: Evidence, prior: Distribution, chains: int
+) -> Floats:
     """Points spread more widely than the posterior, from a coarse look at all of it."""
     grid = np.linspace(-40, 40, 16_001)
-    if _checks.is_frozen_law(prior):  # its support may slip between the points
+    if _checks.is_distribution(prior):  # its support may slip between the points
         own = np.log(prior.ppf(np.linspace(0.01, 0.99, 99)))
         grid = np.union1d(grid, own[np.abs(own) < 40])
     heights = target(grid)

@@ -5,11 +5,20 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, Values, against, bisect, pick, plain, quiet
+from evtlib._arrays import (
+    ArrayLike,
+    Floats,
+    Integers,
+    Values,
+    bisect,
+    broadcast,
+    pick,
+    plain,
+    quiet,
+)
 from evtlib._display import number, summary
 from evtlib._empirical import product_limit
 from evtlib._errors import InputError, warn
@@ -68,34 +77,36 @@ class Posterior(PosteriorLaw):
     def predictive_sf(self, x: ArrayLike) -> Values:
         """The chance that a new value exceeds ``x``, averaged over the posterior."""
         points = _checks.reals(x, "x")
-        excess = np.log(np.maximum(points, 0) / against(self.threshold, points))
+        excess = np.log(np.maximum(points, 0) / broadcast(self.threshold, points))
         if np.ndim(self.threshold) == 0 and (excess < 0).any():
             raise InputError(
                 f"x must be at least the threshold, {self.threshold:g}. See product_limit."
             )
         chance = np.exp(
-            self._alpha.against(points).log_laplace(np.where(excess < 0, np.nan, excess))
+            self._alpha.broadcast(points).log_laplace(np.where(excess < 0, np.nan, excess))
         )
-        return plain(against(self.tail_probability, points) * np.where(excess == np.inf, 0, chance))
+        return plain(
+            broadcast(self.tail_probability, points) * np.where(excess == np.inf, 0, chance)
+        )
 
     @quiet
     def predictive_quantile(self, level: ArrayLike) -> Values:
         """The inverse of `predictive_sf`. Doubt about the index pushes it outwards."""
         levels = np.asarray(level)
-        depth, alpha = self._depth(level), self._alpha.against(levels)
+        depth, alpha = self._depth(level), self._alpha.broadcast(levels)
         excess = alpha.rate * np.expm1(depth / alpha.shape)
         if alpha.damping:  # which favours larger alpha, so the Gamma law's answer is a bound
             bound = np.log1p(excess)
             excess = np.expm1(
                 bisect(lambda y: alpha.log_laplace(np.expm1(y)) < -depth, 0 * bound, bound)
             )
-        values = against(self.threshold, levels) * np.exp(excess)
+        values = broadcast(self.threshold, levels) * np.exp(excess)
         warn_of_overflow(values, single=np.ndim(self.threshold) == 0)
         return plain(values)
 
     def _depth(self, level: ArrayLike) -> Floats:
         levels = _checks.probabilities(level, "level")
-        depth = np.log(against(self.tail_probability, levels) / (1 - levels))
+        depth = np.log(broadcast(self.tail_probability, levels) / (1 - levels))
         if np.ndim(self.threshold) == 0 and (depth < -1e-9).any():
             raise InputError(
                 f"level must be at least {1 - self.tail_probability:.6g}, where the tail starts. "
@@ -130,7 +141,7 @@ class PosteriorPath(PosteriorLaw):
     """
 
     prior: str
-    k: Counts
+    k: Integers
     threshold: Floats
 
     def to_frame(self) -> "pd.DataFrame":

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, Values, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._empirical import product_limit
 from evtlib._errors import InputError
@@ -32,7 +31,7 @@ class StablePhase(Shown):
         The average share of the k largest values that are observed.
     """
 
-    k: Counts
+    k: Integers
     alpha: Values
     uncensored_share: Values
     _threshold: Floats

@@ -8,9 +8,9 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
+from evtlib._arrays import ArrayLike
 from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib.book._explorer_panel import Panel, numerals, words

@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, quiet
+from evtlib._arrays import ArrayLike, Floats, quiet
 from evtlib._errors import InputError
 from evtlib._sample import SampleLike, single
 from evtlib.diagnostics._tests import ks_distance

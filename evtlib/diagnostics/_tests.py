@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import stats
 
 from evtlib import _checks
-from evtlib._arrays import Floats, quiet
+from evtlib._arrays import ArrayLike, Floats, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._errors import FitError, InputError
 from evtlib._fit import ParametricFit, TailFit, fitted_law

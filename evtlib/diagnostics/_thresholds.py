@@ -3,10 +3,9 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, quiet
+from evtlib._arrays import ArrayLike, Floats, Integers, quiet
 from evtlib._errors import InputError
 from evtlib._likelihood.fits import IRREGULAR, fit_excesses
 from evtlib._results import normal_limits, normal_score
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _counted(sample: Sample, thresholds: ArrayLike) -> tuple[Floats, Counts]:
+def _counted(sample: Sample, thresholds: ArrayLike) -> tuple[Floats, Integers]:
     levels = _checks.reals(thresholds, "thresholds").ravel()
     if levels.size == 0 or np.isinf(levels).any():
         raise InputError("There is no usable threshold. Give finite thresholds, or more data.")

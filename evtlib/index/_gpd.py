@@ -1,10 +1,9 @@
 """The likelihood estimator of the generalised Pareto law, as a path."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, quiet
+from evtlib._arrays import ArrayLike, Integers, quiet
 from evtlib._likelihood.fits import FEWEST_OBSERVED, IRREGULAR, fit_excesses
 from evtlib._results import IndexPath
 from evtlib._sample import SampleLike, refuse
@@ -13,7 +12,7 @@ from evtlib.index._upper_tail import upper_tail
 _EVERY_K, _GROWTH = 2500, 1.05
 
 
-def _grid(last: int) -> Counts:
+def _grid(last: int) -> Integers:
     steps = np.arange(1, np.log(max(last / _EVERY_K, 1)) / np.log(_GROWTH))
     sparse = (_EVERY_K * _GROWTH**steps).astype(np.intp)
     return np.unique(np.r_[1 : min(last, _EVERY_K) + 1, sparse, last])

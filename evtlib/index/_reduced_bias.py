@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats, Values, pick, plain, quiet
+from evtlib._arrays import Floats, Integers, Values, pick, plain, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._errors import InputError
 from evtlib._results import IndexPath
@@ -91,7 +91,7 @@ def _second_order(top: UpperTail, rho: float | None) -> SecondOrder:
     return SecondOrder(plain(rate), plain(beta), plain(n))
 
 
-def _rho(top: UpperTail, first: Counts, last: Counts) -> Floats:
+def _rho(top: UpperTail, first: Integers, last: Integers) -> Floats:
     window = slice(first.min() - 1, last.max())
     m1, m2, m3 = (m[..., window] for m in top.log_excess_moments())
     roots = np.stack([m1, np.sqrt(m2 / 2), np.cbrt(m3 / 6)])  # each estimates gamma

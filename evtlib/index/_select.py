@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats, Values, pick, plain, prepend, quiet
+from evtlib._arrays import Booleans, Floats, Integers, Values, pick, plain, prepend, quiet
 from evtlib._errors import InputError
 from evtlib._results import IndexPath
 from evtlib._sample import Sample, SampleLike, as_sample, refuse
@@ -106,7 +106,7 @@ def select_k(
     return plain(path.k[(cost <= cost.min(-1, keepdims=True) + 1e-11).argmax(-1)])
 
 
-def _root(sample: Sample) -> Counts:
+def _root(sample: Sample) -> Integers:
     return np.asarray(np.rint(2 * np.sqrt((sample.values > 0).sum(-1))), dtype=np.intp)
 
 
@@ -119,28 +119,28 @@ def _root_will_do(sample: Sample) -> bool:
     return bool(((pick(path.gamma, k - 1) > 0) & (observed >= _FEWEST_OBSERVED)).all())
 
 
-def _bound(k: int, name: str, sample: Sample) -> Counts:
+def _bound(k: int, name: str, sample: Sample) -> Integers:
     return _checks.ranks(_checks.scalar(k, name), sample.n, name)
 
 
-def _usable(path: IndexPath, sample: Sample) -> Counts:
+def _usable(path: IndexPath, sample: Sample) -> Integers:
     return np.asarray(((sample.values > 0) | (not path._takes_logs)).sum(-1, keepdims=True))
 
 
-def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | None) -> Flags:
+def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | None) -> Booleans:
     """Where the path is informative and within bounds. Default bounds yield to any given one."""
     k, n = path.k, _usable(path, sample)
     low = 1 if k_min is None else _bound(k_min, "k_min", sample)
     high = k[-1] if k_max is None else _bound(k_max, "k_max", sample)
     if low > high:
         raise InputError(f"k_min, {low}, is above k_max, {high}. Swap them.")
-    allowed: Flags = np.isfinite(path.gamma) & (path.se != 0) & (k >= low) & (k <= high)
+    allowed: Booleans = np.isfinite(path.gamma) & (path.se != 0) & (k >= low) & (k <= high)
     if allowed.ndim == 1 and not allowed.any():
         path._at(int(min(high, max(n[0] - 1, low))))  # raises with the reason, if undefined
         raise InputError("The largest values are all equal, so there is no tail to choose k in.")
 
-    def prefer(wanted: Flags, fallback: Counts) -> Flags:
-        both: Flags = allowed & wanted
+    def prefer(wanted: Booleans, fallback: Integers) -> Booleans:
+        both: Booleans = allowed & wanted
         return np.where(both.any(-1, keepdims=True), both, allowed & (k == fallback))
 
     if k_max is None:
@@ -152,7 +152,7 @@ def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | No
     return allowed
 
 
-def _before_drift(path: IndexPath, allowed: Flags) -> Floats:
+def _before_drift(path: IndexPath, allowed: Booleans) -> Floats:
     margin = np.where(allowed, 2 * path.se, np.nan)
     floor = np.fmax.accumulate(path.gamma - margin, axis=-1)
     ceiling = np.fmin.accumulate(path.gamma + margin, axis=-1)
@@ -168,7 +168,7 @@ def _least_amse(sample: Sample) -> Floats:
     return np.asarray(np.floor(((1 - rho) ** 2 / (-2 * rho * beta**2)) ** power * n ** (1 - power)))
 
 
-def _reiss_thomas(k: Counts, gamma: Floats, exponent: float) -> Floats:
+def _reiss_thomas(k: Integers, gamma: Floats, exponent: float) -> Floats:
     """The criterion for every k, in n log n operations. Undefined estimates carry no weight.
 
     The sum of absolute deviations follows from the sums over the estimates at or below the
@@ -194,7 +194,7 @@ def _reiss_thomas(k: Counts, gamma: Floats, exponent: float) -> Floats:
     return np.asarray((deviations - median * signed_sum(weight)) / k)
 
 
-def _middle_ranks(rank: Floats) -> tuple[Counts, Counts]:
+def _middle_ranks(rank: Floats) -> tuple[Integers, Integers]:
     """The lower and the upper median of the first k ranks, and -1 while all of those are NaN.
 
     Of an even number, one is the last median of an odd number, and their mean gives the other.

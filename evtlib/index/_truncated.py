@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, pointwise, prepend, quiet
+from evtlib._arrays import Floats, Integers, pointwise, prepend, quiet
 from evtlib._empirical.curves import quiet_product_limit, woodroofe
 from evtlib._empirical.risk_sets import at_end_of_tie, holes
 from evtlib._errors import HOLE_REMEDY, InputError
@@ -37,7 +37,7 @@ def _shortfall(limit: Floats, largest: Floats) -> Floats:
     return np.asarray(np.nan_to_num(np.log(largest / np.minimum(limit, largest))))
 
 
-def _ratio(hill: Floats, falling: Counts, exposure: Floats) -> Floats:
+def _ratio(hill: Floats, falling: Integers, exposure: Floats) -> Floats:
     thinning = np.where(hill == 0, 0, hill * falling / np.maximum(exposure, 0))
     return np.where(thinning < 1, thinning / (1 - thinning), np.inf)
 
@@ -46,7 +46,9 @@ def _weighted_variance(gamma: Floats, r: Floats) -> Floats:
     return gamma**2 * (1 + r**2) / ((1 - r**2) * (1 - r) ** 2)
 
 
-def _weighted_path(top: UpperTail, name: str, weights: Floats, lost: Counts | int = 0) -> IndexPath:
+def _weighted_path(
+    top: UpperTail, name: str, weights: Floats, lost: Integers | int = 0
+) -> IndexPath:
     """The weighted mean of the log-excesses, from the weight of each value in ascending order."""
     gamma, r = top.weighted_log_excess(weights[..., :0:-1].cumsum(-1)), index_ratio(top)
     cut, heavy = top.k > top.sample.n - np.asarray(lost)[..., None], r >= 1

@@ -13,7 +13,7 @@ from types import EllipsisType
 
 import numpy as np
 
-from evtlib._arrays import PIECE, Counts, Floats, pointwise, prepend, quiet
+from evtlib._arrays import PIECE, Floats, Integers, pointwise, prepend, quiet
 from evtlib._errors import InputError
 from evtlib._results import IndexPath
 from evtlib._sample import Sample, SampleLike, as_sample, refuse
@@ -28,7 +28,7 @@ class UpperTail:
     sample: Sample
 
     @cached_property
-    def k(self) -> Counts:
+    def k(self) -> Integers:
         return np.arange(1, self.sample.n)
 
     @cached_property
@@ -126,7 +126,7 @@ class UpperTail:
         *,
         needs: str = _FINITE_RATIOS,
         takes_logs: bool = True,
-        k: Counts | None = None,
+        k: Integers | None = None,
     ) -> IndexPath:
         """The path of an estimator that already allows for the scheme, at every k or on a grid."""
         return self._path(name, gamma, k_variance.copy, needs, takes_logs, k)
@@ -138,7 +138,7 @@ class UpperTail:
         k_variance: Callable[[], Floats],
         needs: str,
         takes_logs: bool,
-        k: Counts | None = None,
+        k: Integers | None = None,
     ) -> IndexPath:
         if not (defined := np.isfinite(gamma)).all():
             gamma[~defined] = np.nan
@@ -187,7 +187,7 @@ def upper_tail(sample: SampleLike) -> UpperTail:
     return UpperTail(sample)
 
 
-def down_to(estimator: Callable[[Sample], IndexPath], sample: Sample, k: Counts) -> IndexPath:
+def down_to(estimator: Callable[[Sample], IndexPath], sample: Sample, k: Integers) -> IndexPath:
     """A path as far as these k. The estimator must read no deeper than its threshold."""
     path = estimator(sample._largest(int(k.max()) + 1))
     refused = path.gamma.ndim == 1 and np.isnan(path.gamma[k - 1]).any()

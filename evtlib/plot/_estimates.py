@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 from scipy import stats
 
 from evtlib import _checks
+from evtlib._arrays import ArrayLike
 from evtlib._errors import InputError
 from evtlib._results import Estimate, tabulate
 from evtlib.plot._style import BLUE, INK, axes_or_new, color, styled

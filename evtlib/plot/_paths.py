@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Flags, Floats, quiet
+from evtlib._arrays import Booleans, Floats, Integers, quiet
 from evtlib._errors import InputError
 from evtlib._results import IndexPath, normal_score
 from evtlib._sample import SampleLike, single
@@ -28,7 +28,7 @@ _MEASURES = {
 }
 
 
-def _within(k: Counts, k_min: int, k_max: int | None) -> Flags:
+def _within(k: Integers, k_min: int, k_max: int | None) -> Booleans:
     last = k.max() if k_max is None else _checks.count(k_max, "k_max")
     shown = (k >= _checks.count(k_min, "k_min")) & (k <= last)
     if not shown.any():
@@ -78,7 +78,7 @@ def risk_path(
 def _draw(
     path: IndexPath | RiskPath,
     values: Floats,
-    shown: Flags,
+    shown: Booleans,
     ax: Axes | None,
     confidence_level: float | None,
     style: dict[str, Any],

@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import ArrayLike
+
+from evtlib._arrays import ArrayLike
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Its
 # yellow is left out, as too faint on white, and two darker hues are added.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats
+from evtlib._arrays import Floats, Integers
 from evtlib._errors import InputError
 from evtlib.regression._columns import Columns, describe, for_formula
 from evtlib.regression._formula import Term, declared_groups, explained
@@ -26,7 +26,7 @@ class Design:
 
     terms: list[Term]
     columns: Columns
-    rows: Counts
+    rows: Integers
     matrix: Floats = field(init=False)
     names: list[str] = field(init=False)
     # What Patsy has learnt of levels, centres and knots, to apply to new points.
@@ -81,7 +81,7 @@ class Design:
             raise ValueError(f"it gives {len(matrix)} rows for {count}")
         return np.asarray(matrix)
 
-    def _refuse_undefined(self, matrix: Floats, columns: Columns, rows: Counts) -> None:
+    def _refuse_undefined(self, matrix: Floats, columns: Columns, rows: Integers) -> None:
         if (undefined := ~np.isfinite(matrix)).any():
             term = undefined.any(0).argmax()
             bad = undefined[np.argsort(rows), term]
@@ -93,7 +93,7 @@ class Design:
             )
 
 
-def _restore(codes: list[list[str]], columns: Columns, rows: Counts) -> Design:
+def _restore(codes: list[list[str]], columns: Columns, rows: Integers) -> Design:
     import patsy
 
     return Design([patsy.Term(map(patsy.EvalFactor, term)) for term in codes], columns, rows)

@@ -3,10 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, quiet
+from evtlib._arrays import ArrayLike, Integers, quiet
 from evtlib._errors import InputError
 from evtlib._fit.doubts import warn_of_doubts
 from evtlib._fit.location import locate
@@ -149,7 +148,7 @@ def fit(
     )
 
 
-def _in_sample_order(values: Any, flags: dict[str, Any], columns: Columns) -> Counts:
+def _in_sample_order(values: Any, flags: dict[str, Any], columns: Columns) -> Integers:
     """The rows as Sample sorts them. The covariates settle ties, so the table's order is lost."""
     unseen = [
         _checks.flags(given, name, values.shape) ^ (name == "observed")

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Flags, Floats, from_the_right, norm
+from evtlib._arrays import Booleans, Floats, norm, reverse_cumsum
 from evtlib._errors import InputError, warn
 from evtlib.regression._columns import Columns, describe, listed, sort_key
 from evtlib.regression._support import FEW, Top
@@ -44,7 +44,7 @@ def half_widths(
 
 def near_each(
     estimator: Callable[[Floats], tuple[float, float]],
-    needed: Flags,
+    needed: Booleans,
     what: str,
     columns: Columns,
     points: Columns,
@@ -84,12 +84,12 @@ def _epanechnikov(distance: Floats) -> Floats:
     return np.maximum(1 - distance**2, 0)
 
 
-def beran(observed: Flags, k: int, weights: Floats) -> tuple[float, float]:
+def beran(observed: Booleans, k: int, weights: Floats) -> tuple[float, float]:
     """The weighted product-limit curve before the k largest values, and the error of its log.
 
     The variance is the sum of each row's squared influence. For equal weights it is Greenwood's.
     """
-    at_risk = from_the_right(weights)
+    at_risk = reverse_cumsum(weights)
     before, after, events = at_risk[:-k], at_risk[1 : len(weights) - k + 1], observed[:-k]
     # A row adds to the risk sets of all the events before it, and if observed is one itself.
     slopes = np.zeros(len(weights))

@@ -5,11 +5,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Values, against, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, Values, broadcast, plain, quiet
 from evtlib._display import Shown, number, stacked, summary
 from evtlib._empirical.survival import _log_log_limits
 from evtlib._errors import InputError
@@ -196,7 +195,7 @@ class TailRegression(Shown):
         """
         levels = _checks.probabilities(level, "level")
         points, shape = read_points(at, self._design.columns, self._groups)
-        chance, chance_se = (against(x, levels) for x in self._chance(points, shape, bandwidth))
+        chance, chance_se = (broadcast(x, levels) for x in self._chance(points, shape, bandwidth))
         depth = np.log(chance / (1 - levels))
         if (depth < -1e-12).any():
             lowest = int(chance.argmin())
@@ -205,7 +204,7 @@ class TailRegression(Shown):
                 f"{f' for {describe(points, lowest)}' * bool(points)}, where the model says "
                 f"nothing. Ask for a level above {1 - chance.min():.4g}, or lower the threshold."
             )
-        gamma, gamma_se = (against(x, levels) for x in self._gamma(points, shape))
+        gamma, gamma_se = (broadcast(x, levels) for x in self._gamma(points, shape))
         values = self.threshold * np.exp(gamma * depth)
         warn_of_overflow(values)
         return _positive(values, gamma * np.hypot(depth * gamma_se, chance_se))

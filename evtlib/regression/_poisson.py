@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlib._arrays import Flags, Floats, norm
+from evtlib._arrays import Booleans, Floats, norm
 from evtlib._errors import FitError
 from evtlib._likelihood.newton import climb
 
@@ -44,7 +44,7 @@ def spans(design: Floats, other: Floats) -> bool:
     return bool(norm((other - axes @ (axes.T @ other)).T).max() < 1e3 * COLLINEAR)
 
 
-def maximise(design: Floats, observed: Flags, log_excesses: Floats) -> Maximum:
+def maximise(design: Floats, observed: Booleans, log_excesses: Floats) -> Maximum:
     """Maximise the sum of ``observed * log(alpha) - alpha * log_excess``, which has a maximum."""
     scaled, lengths = unit_columns(design)
     axes, triangle = np.linalg.qr(scaled)
@@ -65,7 +65,7 @@ def maximise(design: Floats, observed: Flags, log_excesses: Floats) -> Maximum:
 
 
 def _derivatives(
-    coordinates: Floats, axes: Floats, observed: Flags, log_excesses: Floats
+    coordinates: Floats, axes: Floats, observed: Booleans, log_excesses: Floats
 ) -> tuple[float, Floats, Floats]:
     """The log-likelihood, its gradient and the observed information."""
     log_alpha = axes @ coordinates
@@ -74,7 +74,7 @@ def _derivatives(
     return loglik, (observed - expected) @ axes, axes.T * expected @ axes
 
 
-def _reweighted(axes: Floats, observed: Flags, log_excesses: Floats) -> Floats:
+def _reweighted(axes: Floats, observed: Booleans, log_excesses: Floats) -> Floats:
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -83,7 +83,7 @@ def _reweighted(axes: Floats, observed: Flags, log_excesses: Floats) -> Floats:
         return np.asarray(model.fit(tol=1e-10).params)
 
 
-def _damped(axes: Floats, observed: Flags, log_excesses: Floats) -> Floats:
+def _damped(axes: Floats, observed: Booleans, log_excesses: Floats) -> Floats:
     """Newton's method with shortened steps, for outlying covariates.
 
     There statsmodels can overshoot, and it floors a tiny mean, which moves its maximum.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from evtlib._arrays import Flags, Floats
+from evtlib._arrays import Booleans, Floats
 from evtlib._errors import InputError, warn
 from evtlib.regression._columns import Columns, describe, listed, sort_key
 from evtlib.regression._design import Design
@@ -20,7 +20,7 @@ _MANY_LEVELS = 20
 class Top(NamedTuple):
     """The values strictly above the threshold, which are the last rows of the design."""
 
-    observed: Flags
+    observed: Booleans
     log_excesses: Floats
     threshold: float
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from evtlib._arrays import Counts, Flags, Floats, quiet
+from evtlib._arrays import Booleans, Floats, Integers, quiet
 from evtlib._fit import TailFit, fit_gpd
 from evtlib._sample import Sample
 from evtlib.diagnostics._tests import ks_distance
@@ -69,7 +69,7 @@ class Evidence:
         return float(heights[heights > heights[-1]].min())
 
     @cached_property
-    def counts(self) -> tuple[Floats, Counts]:
+    def counts(self) -> tuple[Floats, Integers]:
         """The distinct observed values from the threshold up, and how often each occurs."""
         start = self.sample.values.searchsorted(self.tail.threshold)
         return np.unique(
@@ -110,13 +110,13 @@ class Evidence:
         distance = float(ks_distance(events))
         return distance, float(stats.kstwo.sf(distance, len(events)))
 
-    def _above(self, k: int) -> tuple[Floats, Flags, float]:
+    def _above(self, k: int) -> tuple[Floats, Booleans, float]:
         values = self.sample.values
         return values[-k:], self.sample.observed[-k:], float(values[-k - 1])
 
 
 @quiet
-def _shape(values: Floats, seen: Flags, threshold: float) -> Shape:
+def _shape(values: Floats, seen: Booleans, threshold: float) -> Shape:
     ratios, events = values / threshold, seen.sum()
     excesses, logs = ratios - 1, np.log(ratios)
     hill = logs.sum() / events

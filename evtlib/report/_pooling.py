@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evtlib._arrays import Counts, Floats, quiet
+from evtlib._arrays import Floats, Integers, quiet
 from evtlib._empirical import SurvivalCurve
 from evtlib._empirical.curves import _DownwardCurve
 from evtlib._sample import Sample
@@ -20,7 +20,7 @@ class _PooledCurve(SurvivalCurve):
         return self._steps
 
 
-def ranks(n: int, gap: float) -> Counts:
+def ranks(n: int, gap: float) -> Integers:
     """From 0 to n - 1, spaced by ``gap`` times the root of the distance to the nearer end.
 
     The standard error of a rank grows in the same way.

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from evtlib._arrays import Counts, Floats, append, dot, norm, pick, prepend
+from evtlib._arrays import ArrayLike, Floats, Integers, append, dot, norm, pick, prepend
 from evtlib._empirical import SurvivalCurve
 from evtlib._errors import InputError
 from evtlib._fit import TailFit
@@ -38,7 +38,7 @@ class CurveView(View):
         above = (self.values > x[..., None]) & self.curve.sample.observed
         return np.asarray(np.where(above, self.values, self.largest[..., None]).min(-1))
 
-    def indicator(self, rank: Counts) -> Floats:
+    def indicator(self, rank: Integers) -> Floats:
         return np.asarray(
             np.arange(self.values.shape[-1] + 1) == np.asarray(rank)[..., None], float
         )
@@ -154,7 +154,7 @@ def _above_threshold(shape: Shape, probability: Floats, integral: Integral) -> F
 
     rows, chances, centres = shape.map(flat), flat(probability), flat(integral.centre)
 
-    def integrand(position: Floats, row: Counts) -> Floats:
+    def integrand(position: Floats, row: Integers) -> Floats:
         own = rows.map(lambda each: each[row])
         logs = integral.g.log(np.log(chances[row]) - own.depth(position)) + own.gamma * position
         return integral.h.slope_times(own.value(position) - centres[row], logs)

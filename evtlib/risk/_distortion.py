@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, quiet
+from evtlib._arrays import ArrayLike, Floats, quiet
 from evtlib._errors import InputError
 from evtlib._results import Estimate
 from evtlib.risk._evaluate import Model, evaluate, integrate, view_of

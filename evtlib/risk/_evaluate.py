@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Law, plain, quiet
+from evtlib._arrays import Distribution, Floats, plain, quiet
 from evtlib._empirical import SurvivalCurve, product_limit
 from evtlib._errors import InputError, warn
 from evtlib._fit import ParametricFit, TailFit
@@ -19,20 +19,20 @@ from evtlib.risk._law_views import FittedView, known_law
 from evtlib.risk._linear import Linear
 from evtlib.risk._view import Integral, View
 
-Model: TypeAlias = TailFit | ParametricFit | SurvivalCurve | SampleLike | Law
+Model: TypeAlias = TailFit | ParametricFit | SurvivalCurve | SampleLike | Distribution
 Floor: TypeAlias = Literal["zero", "smallest", "none"]
 
 TOO_HEAVY = "is too heavy for it"
 
 
-def resolve(model: Model, task: str) -> TailFit | ParametricFit | SurvivalCurve | Law:
+def resolve(model: Model, task: str) -> TailFit | ParametricFit | SurvivalCurve | Distribution:
     """A checked fit, curve or law. A sample stands for its product-limit curve."""
     if isinstance(model, ParametricFit):
         model._require_whole(task)
     if isinstance(model, TailFit | ParametricFit | SurvivalCurve):
         return model
     if hasattr(model, "isf") or hasattr(model, "iccdf"):
-        _checks.frozen_law(model, "model")
+        _checks.distribution(model, "model")
         return model
     return product_limit(model)
 

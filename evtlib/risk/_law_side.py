@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from evtlib._arrays import Counts, Floats, Law
+from evtlib._arrays import Distribution, Floats, Integers
 from evtlib._fit.shape import Shape
 from evtlib.risk._integrand import Payoff, Weighting
 from evtlib.risk._quadrature import integrate
@@ -23,7 +23,7 @@ class Side:
     Use it under ``quiet``.
     """
 
-    def __init__(self, law: Law, sign: int) -> None:
+    def __init__(self, law: Distribution, sign: int) -> None:
         self.law, self.sign, self.median = law, sign, float(law.median())
         self.beyond, self.inverse = (law.sf, law.isf) if sign > 0 else (law.cdf, law.ppf)
         reaches = (sign * (self.inverse(chance) - self.median) for chance in (0.25, 1e-3, 1e-9))
@@ -109,7 +109,7 @@ class Side:
     def integrate(self, log_weight: Weighting, h: Payoff, centre: float, *ends: float) -> float:
         """The weight of the chance of lying beyond, against the payoff, between two values."""
 
-        def integrand(position: Floats, _: Counts) -> Floats:
+        def integrand(position: Floats, _: Integers) -> Floats:
             logs = log_weight(self.log_chance(position)) + self._log_stretch(position)
             return h.slope_times(self.value(position) - centre, logs)
 

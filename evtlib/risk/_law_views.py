@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import stats
 
-from evtlib._arrays import Floats, Law
+from evtlib._arrays import Distribution, Floats
 from evtlib._empirical.survival import reach
 from evtlib._errors import InputError
 from evtlib._fit import ParametricFit
@@ -23,7 +23,7 @@ class LawView(View):
 
     estimated = False
 
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: Distribution) -> None:
         self.law = law
         self.smallest, self.largest = (np.asarray(end, dtype=float) for end in law.support())
 
@@ -103,7 +103,7 @@ def _sum_over(values: Floats, log_masses: Floats, integral: Integral) -> float:
     )
 
 
-def known_law(law: Law) -> LawView:
+def known_law(law: Distribution) -> LawView:
     return (AtomsView if isinstance(law.dist, stats.rv_discrete) else LawView)(law)
 
 

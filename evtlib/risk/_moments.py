@@ -3,10 +3,9 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats
+from evtlib._arrays import ArrayLike, Floats
 from evtlib._errors import InputError
 from evtlib._results import Estimate
 from evtlib.risk._evaluate import Floor, Model, evaluate, given_above, integrate, view_of

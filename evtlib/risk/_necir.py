@@ -4,9 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from evtlib._arrays import Floats, pick, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, pick, plain, quiet
 from evtlib._errors import warn
 from evtlib._fit import TailFit, fit_tail
 from evtlib._results import Estimate

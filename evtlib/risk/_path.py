@@ -8,10 +8,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Counts, Floats
+from evtlib._arrays import ArrayLike, Floats, Integers
 from evtlib._display import summary
 from evtlib._errors import MISFIT, FitError, InputError, TailWarning, warn
 from evtlib._fit import TailFit, fit_tail
@@ -40,7 +39,7 @@ class RiskPath(Estimate):
         The (k+1)-th largest value.
     """
 
-    k: Counts
+    k: Integers
     threshold: Floats
     _each: list[Estimate | Exception] = field(kw_only=True)
 

@@ -4,10 +4,9 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats
+from evtlib._arrays import ArrayLike, Floats
 from evtlib._errors import InputError, warn
 from evtlib._results import Estimate
 from evtlib.risk._data_views import TailView

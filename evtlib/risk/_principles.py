@@ -5,10 +5,9 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats
+from evtlib._arrays import ArrayLike, Floats
 from evtlib._errors import InputError
 from evtlib._results import Estimate
 from evtlib.risk._evaluate import TOO_HEAVY, Floor, Model, evaluate, integrate, view_of

@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from evtlib._arrays import Counts, Flags, Floats, dot
+from evtlib._arrays import Booleans, Floats, Integers, dot
 
-Integrand: TypeAlias = Callable[[Floats, Counts], Floats]
+Integrand: TypeAlias = Callable[[Floats, Integers], Floats]
 """Takes a row of points for each panel, and a column that says which integral each belongs to."""
 
 _EDGES = np.r_[0, 2.0 ** np.arange(-1, 17), np.inf]
@@ -29,7 +29,7 @@ def _clenshaw_curtis(degree: int) -> tuple[Floats, Floats]:
 (_NODES, _FINE), (_, _COARSE) = _clenshaw_curtis(24), _clenshaw_curtis(12)
 
 
-def integrate(f: Integrand, start: Floats, stop: Floats, goes_on: Flags) -> Floats:
+def integrate(f: Integrand, start: Floats, stop: Floats, goes_on: Booleans) -> Floats:
     """The integral over each range, to about ten digits.
 
     Where it ``goes_on``, the integrand is continued past ``stop`` at the exponential rate that it

@@ -1,10 +1,9 @@
 """Value at risk."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import plain, quiet
+from evtlib._arrays import ArrayLike, plain, quiet
 from evtlib._empirical import SurvivalCurve
 from evtlib._fit import ParametricFit, TailFit
 from evtlib._fit.overflow import warn_of_overflow

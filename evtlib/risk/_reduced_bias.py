@@ -5,10 +5,9 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, against, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, broadcast, plain, quiet
 from evtlib._errors import FitError, InputError, warn
 from evtlib._fit import TailFit, fit_tail
 from evtlib._fit.location import values_not_excesses
@@ -158,7 +157,7 @@ def _asymptotic_se(tail: TailFit, variance: Floats, levels: Floats) -> Floats:
     """From the variance of the limit (5.24), which holds for 1/2 < gamma < 1."""
     gamma = np.asarray(tail.gamma.value)
     se = np.sqrt(variance * tail.k) * tail.threshold * tail.weight**gamma / tail.curve.sample.n
-    return against(np.where((gamma > 0.5) & (gamma < 1), se, np.nan), levels) / (1 - levels)
+    return broadcast(np.where((gamma > 0.5) & (gamma < 1), se, np.nan), levels) / (1 - levels)
 
 
 def _fit_censored(sample: Sample, k: ArrayLike | None) -> TailFit:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from evtlib._arrays import Flags, Floats, Values, against, quiet
+from evtlib._arrays import Booleans, Floats, Values, broadcast, quiet
 from evtlib._errors import InputError, warn
 from evtlib._fit import TailFit
 from evtlib._results import Estimate, Interval, normal_limits
@@ -75,8 +75,8 @@ def premium_limits(
     tail = _pareto_tail(tail)
     retention, aversion, limit = np.broadcast_arrays(retention, aversion, limit)
     parts = tail.k, tail.threshold, tail.tail_probability, tail.gamma.value, _uncensored_share(tail)
-    k, t, s, gamma, p = (against(part, aversion) for part in parts)
-    if np.isfinite(limit).any() or (np.abs(against(own, aversion) + retention - t) > 0).any():
+    k, t, s, gamma, p = (broadcast(part, aversion) for part in parts)
+    if np.isfinite(limit).any() or (np.abs(broadcast(own, aversion) + retention - t) > 0).any():
         raise InputError(
             "Soltane's confidence interval is for unlimited cover above the threshold of the fit. "
             "Give retention='threshold' and no limit, or leave out method."
@@ -148,7 +148,7 @@ def _limits(tail: TailFit, value: Values, unit: Floats, variance: Floats, z: flo
     return normal_limits(value, np.where(infinite, np.nan, unit * np.sqrt(variance)), z)
 
 
-def _warn_of_one_sample(tail: TailFit, holds: Flags, message: str) -> None:
+def _warn_of_one_sample(tail: TailFit, holds: Booleans, message: str) -> None:
     """A batch gets no warning: its NaN limits count as misses."""
     if np.ndim(tail.threshold) == 0 and holds.any():
         warn(f"{message} {_REMEDY}")

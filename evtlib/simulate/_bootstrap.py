@@ -1,11 +1,10 @@
 """A bootstrap confidence interval for the mean of simulated estimates."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from evtlib import _checks
-from evtlib._arrays import plain, quiet
+from evtlib._arrays import ArrayLike, plain, quiet
 from evtlib._errors import InputError
 from evtlib._fit.resampling import chunks
 from evtlib._results import Estimate, Interval, normal_limits

@@ -1,10 +1,9 @@
 """How well confidence intervals do against a known truth. A study goes by the same two rules."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtlib import _checks
-from evtlib._arrays import Floats, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, plain, quiet
 from evtlib._errors import InputError
 from evtlib._results import Estimate, Interval
 from evtlib.simulate._mean import Mean

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Floats, Law, quiet
+from evtlib._arrays import Distribution, Floats, quiet
 from evtlib._errors import InputError
 from evtlib._sample import Sample
 
@@ -53,22 +53,22 @@ class Design:
     ((50, 1000), 0.7)
     """
 
-    law: Law
+    law: Distribution
     _: KW_ONLY
-    censoring: Law | None = None
+    censoring: Distribution | None = None
     uncensored_share: float | None = None
-    truncation: Law | None = None
+    truncation: Distribution | None = None
     min_at_risk: int = 1
 
     def __post_init__(self) -> None:
-        _checks.frozen_law(self.law, "law")
+        _checks.distribution(self.law, "law")
         if self.censoring is not None:
-            _checks.frozen_law(self.censoring, "censoring")
+            _checks.distribution(self.censoring, "censoring")
             if self.uncensored_share is not None:
                 raise InputError("Give censoring or uncensored_share, not both.")
         _checks.count(self.min_at_risk, "min_at_risk")
         if self.truncation is not None:
-            _checks.frozen_law(self.truncation, "truncation")
+            _checks.distribution(self.truncation, "truncation")
             if self.censoring is not None or self.uncensored_share is not None:
                 raise InputError("Give truncation or a kind of censoring, not both.")
         elif self.min_at_risk != 1:
@@ -127,6 +127,6 @@ class Design:
         return f"Design: {_name(self.law)}, {self.uncensored_share or 1:.0%} uncensored"
 
 
-def _name(law: Law) -> str:
+def _name(law: Distribution) -> str:
     arguments = [f"{x:g}" for x in law.args] + [f"{key}={x:g}" for key, x in law.kwds.items()]
     return f"{law.dist.name}({', '.join(arguments)})"

@@ -88,7 +88,7 @@ def _parts(thing: Any) -> list[object]:
         return [type(thing), *(getattr(thing, f.name, None) for f in dataclasses.fields(thing))]
     if isinstance(thing, SimpleNamespace) or not _is_installed(type(thing).__module__):
         return [type(thing), getattr(thing, "__dict__", None)]
-    if _checks.is_frozen_law(thing):
+    if _checks.is_distribution(thing):
         return [type(thing.dist), thing.args, thing.kwds]
     if hasattr(thing, "__array__"):
         return [np.asarray(thing)]

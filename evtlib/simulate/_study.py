@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evtlib import _checks
-from evtlib._arrays import Law
+from evtlib._arrays import Distribution
 from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._fit.resampling import chunks
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def study(
-    design: Design | Law,
+    design: Design | Distribution,
     estimators: Mapping[str, Estimator],
     *,
     n: int,

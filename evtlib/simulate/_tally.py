@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from evtlib._arrays import Counts, Floats, quiet
+from evtlib._arrays import ArrayLike, Floats, Integers, quiet
 from evtlib._errors import InputError
 from evtlib._results import Estimate, IndexPath, Interval
 from evtlib._sample import Sample
@@ -24,7 +23,7 @@ class Tally:
 
     name: str
     truth: float
-    k: Counts
+    k: Integers
     """Empty unless the estimator gives a path."""
     sums: Floats
     """By term, by field of `Mean`, and for a path by k."""
