@@ -3,7 +3,6 @@
 import re
 from fractions import Fraction
 from math import comb
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +10,9 @@ from scipy import stats
 
 import evtlib as evt
 from evtlib import index, simulate
+from evtlib._home import HOME
 
-PAGE = Path(__file__).parents[1] / "book" / "errata.md"
+PAGE = HOME / "book" / "errata.md"
 K = 20_000
 
 
