@@ -4,16 +4,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 import evtlib as evt
+from evtlib import simulate
 from evtlib._home import HOME
 from evtlib.book._source import Source
 
-# The last two refuse censored data, and have their tests in test_truncation.py.
+# The last two refuse censored data, and have their tests in index/test_truncation.py.
 OTHERS = {"SecondOrder", "second_order", "benchaira", "gardes_stupfler"}
 PATHS = [name for name in evt.index.__all__ if name not in OTHERS]
 
@@ -50,6 +52,29 @@ def liability():
 def six_mp():
     arm = evt.datasets.load("gehan").query("treat == '6-MP'")
     return evt.Sample(arm["time"], observed=arm["event"])
+
+
+@pytest.fixture(scope="session")
+def transfusion():
+    cases = evt.datasets.load("transfusion")
+    return evt.Sample(cases["induct"], truncated_at=8 - cases["infect"])
+
+
+@pytest.fixture(scope="session")
+def truncated_design():
+    return simulate.Design(simulate.pareto(0.5), truncation=simulate.pareto(2), min_at_risk=2)
+
+
+@pytest.fixture(scope="session")
+def tied_pairs():
+    """Draws rounded values and their truncation bounds."""
+
+    def draw(seed, shape=80):
+        rng = np.random.default_rng(seed)
+        values = (10 * rng.pareto(2, shape)).round() + 1
+        return values, values + (40 * rng.pareto(0.8, shape)).round()
+
+    return draw
 
 
 @pytest.fixture(scope="session")

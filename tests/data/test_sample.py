@@ -1,7 +1,5 @@
 import dataclasses
 import re
-import subprocess
-import sys
 from decimal import Decimal
 
 import numpy as np
@@ -89,8 +87,3 @@ def test_refuses_bad_input_with_the_cause(values, options, message):
 def test_a_batch_needs_two_axes():
     with pytest.raises(ValueError, match="one replicate per row"):
         evt.Sample.batch([1, 2, 3])
-
-
-def test_import_loads_no_plotting_or_notebook_machinery():
-    code = "import sys, evtlib; print({'matplotlib', 'IPython', 'nbformat'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -338,3 +338,14 @@ def test_results_can_be_pickled(danish):
     ]
     for result in results:
         assert_allclose(pickle.loads(pickle.dumps(result)).interval(), result.interval())
+
+
+@pytest.mark.parametrize("model", [evt.Sample, evt.fit_tail])
+@pytest.mark.parametrize(
+    "price", [risk.premium, lambda model, **layer: risk.premium_principle(model, "net", **layer)]
+)
+def test_a_layer_below_every_claim_is_reported(model, price):
+    reported = model(1000 * simulate.pareto(0.5).rvs(500, random_state=1))
+    with pytest.warns(evt.TailWarning, match="the data say nothing there"):
+        assert price(reported, retention=200, limit=300).value == pytest.approx(300)
+    assert price(reported, retention=200, limit=3000).value < 3000

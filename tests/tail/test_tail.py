@@ -204,3 +204,11 @@ def test_value_at_risk_of_a_law_and_of_bare_values(six_mp):
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("where", [{"threshold": -8}, {"k": 50}, {}])
+def test_negative_values_are_pointed_to_the_model_that_takes_them(where):
+    minima = -np.random.default_rng(0).lognormal(3, 0.5, 999)
+    with pytest.raises((evt.InputError, evt.FitError), match="model='gpd'"):
+        evt.fit_tail(minima, **where)
+    assert evt.fit_tail(minima, model="gpd", **where).gamma.value < 0
