@@ -1,5 +1,5 @@
 PYTHON ?= python3
-TASKS := book pdf test quick lint bench stress lock
+TASKS := book pdf test check quick lint bench stress lock
 
 .PHONY: $(TASKS)
 

@@ -1,4 +1,6 @@
-"""The project's chores, on any system: python tasks.py book|pdf|test|quick|lint|bench|stress|lock
+"""The project's chores, on any system:
+
+    python tasks.py book|pdf|test|check|quick|lint|bench|stress|lock
 
 Each but the last first installs the locked packages into .venv, if they are not there yet.
 """
@@ -17,12 +19,14 @@ PIP = "python -m pip install --quiet --no-deps"
 
 LINT = ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]
 PYTEST = "pytest -n 2 --dist worksteal"
+QUICK = f"{PYTEST} -m not(slow)"
 TASKS = {
     "book": ["evtlib build"],
     "pdf": ["evtlib build --pdf"],
     "lint": LINT,
     "test": [*LINT, PYTEST],
-    "quick": [f"{PYTEST} -m not(slow)"],
+    "check": [*LINT, QUICK],
+    "quick": [QUICK],
     "bench": [f"python tests/benchmarks/{name}.py" for name in ("run", "studies", "lessons")],
     "stress": ["python tests/benchmarks/against_scipy.py"],
 }
