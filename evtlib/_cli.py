@@ -12,7 +12,7 @@ from typing import NoReturn
 from evtlib import __version__, _checks
 from evtlib._errors import BuildError, InputError
 from evtlib._home import HOME
-from evtlib.simulate._venue import Venue
+from evtlib.simulate._backend import Backend
 
 
 class _Parser(argparse.ArgumentParser):
@@ -152,8 +152,8 @@ def _dispatch(options: argparse.Namespace) -> None:
         jobs = _checks.count(options.jobs, "--jobs")
         _commands.verify(source, jobs=jobs, only=options.chapter, update=options.update)
     elif options.command == "run":
-        venue = Venue(options.jobs, options.scheduler, options.checkpoint)
-        _commands.run(source, options.chapter, options.parameter, options.out, venue)
+        backend = Backend(options.jobs, options.scheduler, options.checkpoint)
+        _commands.run(source, options.chapter, options.parameter, options.out, backend)
     else:
         _commands.notebooks(source, options.folder)
 

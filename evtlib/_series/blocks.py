@@ -10,8 +10,8 @@ from evtlib._arrays import ArrayLike, Floats
 from evtlib._display import Shown, summary
 from evtlib._errors import warn
 from evtlib._series.dates import Duration
-from evtlib._series.division import Block, divide
-from evtlib._series.record import Kind, as_record
+from evtlib._series.division import BlockSize, divide
+from evtlib._series.record import RecordKind, as_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,10 +60,10 @@ def _listed(labels: tuple[Any, ...]) -> str:
 
 def block_maxima(
     data: ArrayLike,
-    block: Block,
+    block: BlockSize,
     *,
     incomplete: Literal["warn", "keep", "drop"] = "warn",
-    record: Kind | None = None,
+    record: RecordKind | None = None,
     step: Duration | None = None,
 ) -> BlockMaxima:
     """The largest value in each block of a record.
@@ -104,7 +104,7 @@ def block_maxima(
     series = as_record(data, record, step)
     blocks, by_calendar = divide(series, block), isinstance(block, str)
     # A copy cannot change a calendar block's maximum, but many are a sign of a faulty file.
-    series.warn_of_copies(tolerated=0.001 * by_calendar)
+    series.warn_of_duplicates(tolerated=0.001 * by_calendar)
     if blocks.in_doubt and incomplete != "keep":
         series.warn_of_kind()
     maxima, present = np.full(len(blocks.counts), np.nan), blocks.counts > 0

@@ -11,7 +11,7 @@ from evtlib._arrays import ArrayLike, Booleans, Floats, Integers
 from evtlib._display import Shown, brief, number, summary
 from evtlib._errors import InputError, warn
 from evtlib._series.dates import Duration, duration, waits
-from evtlib._series.record import Kind, Record, as_record
+from evtlib._series.record import Record, RecordKind, as_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ def excesses(
     threshold: float,
     *,
     run: Run = 0,
-    record: Kind | None = None,
+    record: RecordKind | None = None,
     step: Duration | None = None,
 ) -> Excesses:
     """The amounts by which a record passes a threshold, one for each cluster.
@@ -109,7 +109,7 @@ def _clusters(record: Record, threshold: float, run: Run, *, counts_values: bool
     above = np.flatnonzero(record.values > threshold)
     by_duration = isinstance(run, str | timedelta | np.timedelta64)
     apart = (_apart_in_time if by_duration else _apart_in_values)(record, above, run)
-    if not record.warn_of_copies() and counts_values and not by_duration:
+    if not record.warn_of_duplicates() and counts_values and not by_duration:
         _warn_of_shared_dates(record, above)
     cluster = np.r_[0, apart.cumsum()]
     sizes = np.bincount(cluster)
@@ -147,7 +147,7 @@ def extremal_index(
     threshold: float,
     *,
     run: Run | None = None,
-    record: Kind | None = None,
+    record: RecordKind | None = None,
     step: Duration | None = None,
 ) -> float:
     """The reciprocal of the mean size of a cluster of extremes: 1 if they come singly.

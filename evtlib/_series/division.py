@@ -12,14 +12,15 @@ from evtlib._series.record import Record
 if TYPE_CHECKING:
     import pandas as pd
 
-Block: TypeAlias = int | Literal["year", "quarter", "month", "week"]
+BlockSize: TypeAlias = int | Literal["year", "quarter", "month", "week"]
+Block: TypeAlias = BlockSize  # as evtlib.diagnostics imports it
 
 WHOLE = 0.9  # the coverage from which a calendar block counts as whole
 _FREQUENCIES = {"year": "Y", "quarter": "Q", "month": "M", "week": "W"}
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 
-class Blocks(NamedTuple):
+class BlockDivision(NamedTuple):
     labels: "pd.Index[Any]"
     member: Integers  # the block of each value
     counts: Integers
@@ -29,7 +30,7 @@ class Blocks(NamedTuple):
     in_doubt: bool = False  # whether other blocks are whole if the kind of record was misjudged
 
 
-def divide(record: Record, block: Block) -> Blocks:
+def divide(record: Record, block: BlockSize) -> BlockDivision:
     import pandas as pd
 
     if not isinstance(block, str):
@@ -37,7 +38,9 @@ def divide(record: Record, block: Block) -> Blocks:
         member = np.arange(len(record.values)) // size
         counts = np.bincount(member)
         numbers = pd.RangeIndex(len(counts))
-        return Blocks(numbers, member, counts, counts / size, counts == size, np.ones(len(counts)))
+        return BlockDivision(
+            numbers, member, counts, counts / size, counts == size, np.ones(len(counts))
+        )
     frequency = _FREQUENCIES[_checks.choice(block, "block", _FREQUENCIES)]
     dates = record.dated(f"block={block!r}", "give the number of values in a block")
     periods = _period_of(dates.local, block)
@@ -50,7 +53,7 @@ def divide(record: Record, block: Block) -> Blocks:
         in_doubt = bool((whole != otherwise).any())
     lengths = np.ones(len(whole)) if block == "year" else np.diff(record.schedule.position(bounds))
     labels = pd.PeriodIndex.from_ordinals(spanned[:-1], freq=frequency)
-    return Blocks(labels, member, np.bincount(member), coverage, whole, lengths, in_doubt)
+    return BlockDivision(labels, member, np.bincount(member), coverage, whole, lengths, in_doubt)
 
 
 def _period_of(local: Times, block: str) -> Integers:

@@ -53,8 +53,8 @@ def _warn_of_clusters(found: Excesses) -> None:
     record, count = found._record, len(found)
     if (found.sizes > 1).any() or (record.dates is not None and not record.regular):
         return
-    following, chance = int((np.diff(found._positions) == 1).sum()), count**2 / len(record.values)
-    if following > chance + count / 5 and stats.poisson.sf(following - 1, chance) < 1e-3:
+    following, expected = int((np.diff(found._positions) == 1).sum()), count**2 / len(record.values)
+    if following > expected + count / 5 and stats.poisson.sf(following - 1, expected) < 1e-3:
         warn(
             f"{following:,} of the {count:,} excesses directly follow another, so one storm is "
             "counted several times, and its level comes out too high. Give run to excesses."

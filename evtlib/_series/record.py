@@ -14,7 +14,8 @@ from evtlib._sample import Sample
 from evtlib._series.dates import Dates, Duration, dates_of, duration
 from evtlib._series.schedule import Schedule
 
-Kind: TypeAlias = Literal["regular", "events"]
+RecordKind: TypeAlias = Literal["regular", "events"]
+Kind: TypeAlias = RecordKind  # as evtlib.diagnostics imports it
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Record:
 
     values: Floats
     dates: Dates | None
-    stated: Kind | None = None
+    stated: RecordKind | None = None
     step: float | None = None
 
     def dated(self, task: str, otherwise: str) -> Dates:
@@ -50,7 +51,7 @@ class Record:
         return Schedule(Dates(*(each[self._new_date] for each in self.dates)), self.step)
 
     @cached_property
-    def _copies(self) -> Booleans:
+    def _duplicates(self) -> Booleans:
         """The rows with the date and the value of the row before."""
         return np.asarray(~self._new_date & np.append(False, self.values[1:] == self.values[:-1]))
 
@@ -59,7 +60,7 @@ class Record:
         if self.stated:
             return float(self.stated == "regular")
         # A gauge gives as many values on one date as on the next. Claims dated by day do not.
-        per_date = np.bincount(self.date_number[~self._copies])
+        per_date = np.bincount(self.date_number[~self._duplicates])
         if np.count_nonzero(np.diff(per_date)) > max(2, per_date.size / 20):
             return 0.0
         return self.schedule.regularity
@@ -86,13 +87,15 @@ class Record:
             "Pass record='regular' or record='events'."
         )
 
-    def warn_of_copies(self, tolerated: float = 0) -> bool:
+    def warn_of_duplicates(self, tolerated: float = 0) -> bool:
         """Warn if over this share of the rows repeat others, and say whether they do."""
-        if self.dates is None or (count := int(self._copies.sum())) <= tolerated * len(self.values):
+        if self.dates is None:
             return False
-        if not self.regular and stats.poisson.sf(count - 1, self._chance_copies()) > 1e-4:
+        if (count := int(self._duplicates.sum())) <= tolerated * len(self.values):
             return False
-        first = np.datetime_as_string(self.dates.local[self._copies][0], unit="auto")
+        if not self.regular and stats.poisson.sf(count - 1, self._expected_duplicates()) > 1e-4:
+            return False
+        first = np.datetime_as_string(self.dates.local[self._duplicates][0], unit="auto")
         warn(
             f"Rows repeat: {count:,} of {len(self.values):,} have the date and the value of "
             f"another, first on {first}. They were all kept. If they are copies, as from files "
@@ -100,9 +103,9 @@ class Record:
         )
         return True
 
-    def _chance_copies(self) -> float:
+    def _expected_duplicates(self) -> float:
         """How many events would share a date and a value with another, if none were a copy."""
-        _, tied = np.unique(self.values[~self._copies], return_counts=True)
+        _, tied = np.unique(self.values[~self._duplicates], return_counts=True)
         equal = _pairs(tied) / max(_pairs(tied.sum(keepdims=True)), 1)
         # One in 200 is allowed besides, for events that come in like pairs.
         return _pairs(np.bincount(self.date_number)) * equal + len(self.values) / 200
@@ -112,7 +115,7 @@ def _pairs(sizes: Integers) -> float:
     return float((sizes * (sizes - 1.0)).sum() / 2)
 
 
-def as_record(data: object, kind: Kind | None = None, step: Duration | None = None) -> Record:
+def as_record(data: object, kind: RecordKind | None = None, step: Duration | None = None) -> Record:
     if isinstance(data, Sample):
         raise InputError(
             "A Sample is sorted, and has lost its order in time. Pass the record itself."

@@ -10,7 +10,7 @@ import nbformat
 
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint
-from evtlib.book._execute import Plan, Run, execute
+from evtlib.book._execute import BuildPlan, ChapterRun, execute
 from evtlib.book._fingerprint import LIBRARY, digest
 from evtlib.book._source import Notebook, Source
 
@@ -34,13 +34,13 @@ class Cache:
     def _entry(self, chapter: Notebook, changes: Mapping[str, Any]) -> Path:
         return self.folder / f"{chapter.path.stem}-{digest(dict(changes))[:8]}"
 
-    def runs(self, plan: Plan, work: Path, figures: Path, jobs: int) -> list[Run]:
+    def runs(self, plan: BuildPlan, work: Path, figures: Path, jobs: int) -> list[ChapterRun]:
         """A run of each chapter, kept or new, with the files of its figures put in ``figures``."""
         keys = {chapter: self.key(chapter, changes) for chapter, changes in plan}
         entries = {chapter: self._entry(chapter, changes) for chapter, changes in plan}
         found = {c: _load(c, entries[c], keys[c], figures) for c in keys}
 
-        def keep(run: Run) -> None:
+        def keep(run: ChapterRun) -> None:
             chapter = run.chapter
             if (self._shared_key(), self.key(chapter, dict(plan)[chapter])) != (
                 self._shared,
@@ -67,11 +67,11 @@ class Cache:
         return runs
 
 
-def _figure_files(run: Run) -> dict[str, str]:
+def _figure_files(run: ChapterRun) -> dict[str, str]:
     return {name: x for record in run.records("figure") for name, x in record["files"].items()}
 
 
-def _stale(run: Run, figures: Path) -> list[str]:
+def _stale(run: ChapterRun, figures: Path) -> list[str]:
     return [
         name
         for name, drawn in _figure_files(run).items()
@@ -79,7 +79,7 @@ def _stale(run: Run, figures: Path) -> list[str]:
     ]
 
 
-def _store(run: Run, entry: Path, key: str, figures: Path) -> None:
+def _store(run: ChapterRun, entry: Path, key: str, figures: Path) -> None:
     shutil.rmtree(entry, ignore_errors=True)
     (entry / "figures").mkdir(parents=True)
     for name in _figure_files(run):
@@ -89,7 +89,7 @@ def _store(run: Run, entry: Path, key: str, figures: Path) -> None:
     (entry / "run.json").write_text(json.dumps({"key": key, **kept}), encoding="utf-8")
 
 
-def _load(chapter: Notebook, entry: Path, key: str, figures: Path) -> Run | None:
+def _load(chapter: Notebook, entry: Path, key: str, figures: Path) -> ChapterRun | None:
     try:
         kept = json.loads((entry / "run.json").read_text(encoding="utf-8"))
         if kept["key"] != key:
@@ -97,4 +97,6 @@ def _load(chapter: Notebook, entry: Path, key: str, figures: Path) -> Run | None
         shutil.copytree(entry / "figures", figures, dirs_exist_ok=True)
     except (OSError, ValueError):
         return None
-    return Run(chapter, kept["parameters"], nbformat.from_dict(kept["notebook"]), kept["numbers"])
+    return ChapterRun(
+        chapter, kept["parameters"], nbformat.from_dict(kept["notebook"]), kept["numbers"]
+    )

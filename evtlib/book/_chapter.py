@@ -18,9 +18,9 @@ from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._home import HOME
 from evtlib.book import (
+    _distribution_tables,
     _figure_files,
     _labels,
-    _law_tables,
     _ledger,
     _records,
     _tables,
@@ -203,7 +203,7 @@ class Chapter:
         formula that holds is returned as it is, and one that fails is replaced by its worst trial.
         A table of indices also gets the lists of values ``printed`` and ``computed``.
         """
-        return _law_tables.check(self.printed(item))
+        return _distribution_tables.check(self.printed(item))
 
     def compare(
         self,

@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from pybtex.backends.plaintext import Backend
+from pybtex.backends import plaintext
 from pybtex.database import parse_string
 from pybtex.richtext import Text
 
@@ -69,4 +69,4 @@ def letters(text: str) -> str:
 
 
 def _text(latex: str) -> str:
-    return str(Text.from_latex(latex).render(Backend())).replace("--", "–")
+    return str(Text.from_latex(latex).render(plaintext.Backend())).replace("--", "–")

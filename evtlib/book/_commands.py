@@ -16,7 +16,7 @@ from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import assemble, publish, render
 from evtlib.book._site.edition import Edition
 from evtlib.book._source import Source
-from evtlib.simulate._venue import Venue
+from evtlib.simulate._backend import Backend
 
 CACHE = ".evtlib-cache"
 _LISTED = 40  # moved results of one chapter
@@ -87,7 +87,7 @@ def verify(source: Source, *, jobs: int, only: Sequence[str], update: bool) -> N
 
 
 def run(
-    source: Source, name: str, settings: Sequence[Sequence[str]], out: Path, venue: Venue
+    source: Source, name: str, settings: Sequence[Sequence[str]], out: Path, backend: Backend
 ) -> None:
     """Run one chapter with other parameters into a notebook."""
     (chapter,) = source.select([name])
@@ -99,13 +99,13 @@ def run(
     if out.exists() and out.stat().st_size and not _reader.is_untouched_run(out):
         raise InputError(f"{out} holds work that a run did not write. Move it, or give another -o.")
     check_writable(out.parent, "Give another -o.")
-    venue.check()
+    backend.check()
     code = (cell.source for cell in chapter.read().cells if cell.cell_type == "code")
-    if venue != Venue() and not any("simulate.study(" in text for text in code):
+    if backend != Backend() and not any("simulate.study(" in text for text in code):
         print(f"{name} does not call simulate.study, so it runs on one core and cannot resume.")
     plain = PlainMarkdown(source)
     with _scratch() as work:
-        (done,) = execute([(chapter, changes)], work, None, jobs=1, venue=venue)
+        (done,) = execute([(chapter, changes)], work, None, jobs=1, backend=backend)
     out.parent.mkdir(parents=True, exist_ok=True)
     with staging(out.parent) as stage:
         nbformat.write(_reader.executed_copy(done, plain), stage / "done")

@@ -19,15 +19,15 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from evtlib._errors import BuildError, InputError
 from evtlib.book import _records, _worker
 from evtlib.book._source import Notebook
-from evtlib.simulate._venue import Venue
+from evtlib.simulate._backend import Backend
 
-Plan: TypeAlias = Sequence[tuple[Notebook, Mapping[str, Any]]]
+BuildPlan: TypeAlias = Sequence[tuple[Notebook, Mapping[str, Any]]]
 _THREADS = ("MKL_NUM", "OMP_NUM", "OPENBLAS_NUM", "VECLIB_MAXIMUM")
 _PERSONAL = {"PYTHONSTARTUP", "PYTHONINSPECT", "PYTHONOPTIMIZE", "PYTHONWARNINGS"}
 
 
 @dataclass(frozen=True)
-class Run:
+class ChapterRun:
     """An executed chapter, with this run's numbers already in its text."""
 
     chapter: Notebook
@@ -52,13 +52,13 @@ class Run:
 
 
 def execute(
-    plan: Plan,
+    plan: BuildPlan,
     work: Path,
     figures: Path | None,
     jobs: int,
-    done: Callable[[Run], None] = lambda run: None,
-    venue: Venue | None = None,
-) -> list[Run]:
+    done: Callable[[ChapterRun], None] = lambda run: None,
+    backend: Backend | None = None,
+) -> list[ChapterRun]:
     """Run each chapter with its changed parameters. The first failure stops them all."""
     columns = (
         "{task.description}",
@@ -69,7 +69,7 @@ def execute(
     )
     with Progress(*columns, transient=True) as progress, ThreadPoolExecutor(jobs) as pool:
         runner = _Runner(work, figures, progress)
-        runner.environment |= (venue or Venue()).environment()
+        runner.environment |= (backend or Backend()).environment()
         try:
             # The theses take longest, and would be left running alone at the end.
             futures = [pool.submit(runner.run, *each) for each in reversed(plan)]
@@ -94,7 +94,7 @@ class _Runner:
             for process in self.processes:
                 process.kill()
 
-    def run(self, chapter: Notebook, changes: Mapping[str, Any]) -> Run:
+    def run(self, chapter: Notebook, changes: Mapping[str, Any]) -> ChapterRun:
         started, path = time.monotonic(), self.work / chapter.path.name
         notebook = chapter.with_parameters(changes)
         nbformat.write(notebook, path)
@@ -135,7 +135,7 @@ class _Runner:
             f"Ran {chapter.path.stem} in {time.monotonic() - started:.0f} s{memory}",
             highlight=False,
         )
-        return Run(chapter, chapter.defaults | dict(changes), executed, numbers)
+        return ChapterRun(chapter, chapter.defaults | dict(changes), executed, numbers)
 
 
 def _environment(work: Path, figures: Path | None) -> dict[str, str]:

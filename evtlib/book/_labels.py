@@ -19,7 +19,7 @@ NUMBERED = {"exercise", *(f"prf:{x}" for x in ("definition", "proposition", "the
 _REGISTERED = re.compile(r"""\.(figure|table)\(\s*["']([\w-]+)["']""")
 
 
-class Target(NamedTuple):
+class LabelTarget(NamedTuple):
     """What a label points to."""
 
     chapter: str
@@ -50,7 +50,7 @@ def title_and_target(role: re.Match[str]) -> tuple[str, str]:
     return (both[1], both[2]) if both else ("", role["content"])
 
 
-def targets(chapter: Notebook) -> Iterator[tuple[str, Target]]:
+def targets(chapter: Notebook) -> Iterator[tuple[str, LabelTarget]]:
     counts: Counter[str] = Counter()
     for cell in chapter.read().cells:
         titles = {}
@@ -65,4 +65,4 @@ def targets(chapter: Notebook) -> Iterator[tuple[str, Target]]:
         for kind, label in found:
             counts[kind] += 1
             number, title = f"{chapter.number}.{counts[kind]}", titles.get(label, "")
-            yield label, Target(chapter.name, kind, number, title.replace("$", ""))
+            yield label, LabelTarget(chapter.name, kind, number, title.replace("$", ""))

@@ -188,7 +188,7 @@ def _judge(name: str, text: str, ours: Any, noise: float) -> Comparison:
     )
 
 
-class Counts(NamedTuple):
+class ComparisonCounts(NamedTuple):
     """Of an item's comparisons: all, the informative ones, and those of them that agree."""
 
     compared: int
@@ -196,12 +196,12 @@ class Counts(NamedTuple):
     agreeing: int
 
     @classmethod
-    def of(cls, comparisons: Sequence[Comparison]) -> "Counts":
+    def of(cls, comparisons: Sequence[Comparison]) -> "ComparisonCounts":
         telling = [each["agrees"] for each in comparisons if each["informative"]]
         return cls(len(comparisons), len(telling), sum(telling))
 
 
-def verdict_of(counts: Counts, *, simulated: bool) -> str:
+def verdict_of(counts: ComparisonCounts, *, simulated: bool) -> str:
     """Only informative comparisons count. The preface of the book states this rule."""
     compared, informative, agreeing = counts
     if informative and 4 * agreeing <= informative:
@@ -217,7 +217,7 @@ def judged_entry(item: str, table: pd.DataFrame, rule: Rule, note: str, misprint
     if not (note or table["agrees"].all()):
         raise InputError(f"{item} does not reproduce. Say in a note what was tried, and why not.")
     records: Any = table[list(Comparison.__annotations__)].to_dict("records")
-    word = verdict_of(Counts.of(records), simulated=isinstance(rule, MonteCarlo))
+    word = verdict_of(ComparisonCounts.of(records), simulated=isinstance(rule, MonteCarlo))
     stored = {"inconclusive": "partial", "reproduced": "corrected" if misprint else word}
     return Entry(
         id=item,

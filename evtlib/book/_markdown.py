@@ -57,7 +57,7 @@ class PlainMarkdown:
         """What a label marks, or nothing if no chapter has it."""
         return self._targets[label].kind if label in self._targets else ""
 
-    def target(self, label: str) -> _labels.Target:
+    def target(self, label: str) -> _labels.LabelTarget:
         if label not in self._targets:
             raise InputError(f"Nothing in the book is labelled {label!r}.")
         return self._targets[label]

@@ -11,7 +11,7 @@ from nbformat import NotebookNode, v4
 
 from evtlib._errors import InputError
 from evtlib.book import _records
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._source import Notebook
 from evtlib.book._teaching_code import is_in_view
@@ -20,7 +20,7 @@ _FROZEN = "The numbers in the text are from this run, and stay as they are if yo
 _LIVE = "Run all cells to see the figures and to fill in the numbers marked […] in the text."
 
 
-def executed_copy(run: Run, plain: PlainMarkdown) -> NotebookNode:
+def executed_copy(run: ChapterRun, plain: PlainMarkdown) -> NotebookNode:
     """A run, with its own numbers as plain Markdown."""
     notebook = _for_reading(run.chapter, run.notebook, plain, f"{run.caveat} {_FROZEN}")
     for cell in (cell for cell in notebook.cells if "outputs" in cell):  # the notice has it

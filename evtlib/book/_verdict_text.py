@@ -6,7 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from evtlib._display import number
-from evtlib.book._ledger import Counts, Entry, Item, inventory, word_for
+from evtlib.book._ledger import ComparisonCounts, Entry, Item, inventory, word_for
 from evtlib.book._records import escape
 
 HEAD = ("Result", "Printed", "Recomputed", "Tolerance", "Agrees")
@@ -42,7 +42,7 @@ def rows(table: pd.DataFrame) -> list[list[str]]:
 
 def score(entry: Entry) -> str:
     """Such as '12 of 14 agree; 6 more are too loose to count'."""
-    compared, informative, agreeing = Counts.of(entry["comparisons"])
+    compared, informative, agreeing = ComparisonCounts.of(entry["comparisons"])
     if not informative:
         return f"all {compared} are too loose to count" if compared else ""
     loose = compared - informative

@@ -8,23 +8,25 @@ from typing import Any, TypeAlias
 
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._ledger import word_for
 from evtlib.book._source import Source
 
 # Wide enough for another processor's rounding, and far below any digit that the book prints.
 RELATIVE, ABSOLUTE = 1e-6, 1e-10
 
-Results: TypeAlias = dict[str, Any]
+RecordedResults: TypeAlias = dict[str, Any]
 
 
 def _rounded(value: Any) -> Any:
     return float(f"{value:.8g}") if isinstance(value, float) else value
 
 
-def results(run: Run) -> Results:
+def results(run: ChapterRun) -> RecordedResults:
     """Each number that a run quotes, each verdict and comparison, and each figure and table."""
-    found: Results = {f"text {name}": _rounded(value) for name, value in run.numbers.items()}
+    found: RecordedResults = {
+        f"text {name}": _rounded(value) for name, value in run.numbers.items()
+    }
     for entry in run.verdicts:
         ours = [_rounded(each["reproduced"]) for each in entry["comparisons"]]
         found[f"item {entry['id']}"] = [word_for(entry), *ours]
@@ -34,12 +36,12 @@ def results(run: Run) -> Results:
     return found
 
 
-def data(source: Source) -> Results:
+def data(source: Source) -> RecordedResults:
     files = _fingerprint.files(source.root / "data", "**/*.csv")
     return {name: digest[:12] for name, digest in files.items()}
 
 
-def changed_data(recorded: Results, now: Results) -> list[str]:
+def changed_data(recorded: RecordedResults, now: RecordedResults) -> list[str]:
     what = {(True, True): "has changed", (True, False): "is gone", (False, True): "is new"}
     return [
         f"data/{name} {what[name in recorded, name in now]}"
@@ -48,7 +50,7 @@ def changed_data(recorded: Results, now: Results) -> list[str]:
     ]
 
 
-def moved(recorded: Results, run: Run) -> list[str]:
+def moved(recorded: RecordedResults, run: ChapterRun) -> list[str]:
     """A line for each result that differs from the record."""
     names = {f"item {e['id']}": [each["name"] for each in e["comparisons"]] for e in run.verdicts}
     old, new = dict(_flat(recorded, names)), dict(_flat(results(run), names))
@@ -63,7 +65,7 @@ def moved(recorded: Results, run: Run) -> list[str]:
     return lines
 
 
-def _flat(results: Results, names: Mapping[str, list[str]]) -> Iterator[tuple[str, Any]]:
+def _flat(results: RecordedResults, names: Mapping[str, list[str]]) -> Iterator[tuple[str, Any]]:
     for name, value in results.items():
         if isinstance(value, list):
             parts = dict(enumerate(["verdict", *names.get(name, [])]))
@@ -82,9 +84,9 @@ def _change(old: Any, new: Any) -> str:
     return f"{old} -> {new}" + (f" ({100 * (new - old) / abs(old):+.3g}%)" if old else "")
 
 
-def read(path: Path) -> dict[str, Results]:
+def read(path: Path) -> dict[str, RecordedResults]:
     try:
-        record: dict[str, Results] = json.loads(path.read_text(encoding="utf-8"))
+        record: dict[str, RecordedResults] = json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError):
         raise BuildError(
             f"{path} is missing or unreadable. Restore it, or write it with: evtlib verify --update"
@@ -92,7 +94,7 @@ def read(path: Path) -> dict[str, Results]:
     return record
 
 
-def write(record: Mapping[str, Results], path: Path) -> None:
+def write(record: Mapping[str, RecordedResults], path: Path) -> None:
     """One result to a line, so that a commit shows which of them it moves."""
 
     def line(name: str, value: object) -> str:

@@ -1,9 +1,9 @@
-"""Laws with a known index, designs of observation, and seeded Monte Carlo studies."""
+"""Distributions with a known extreme value index, designs of observation, and seeded studies."""
 
 from evtlib.simulate._bootstrap import bootstrap_mean
 from evtlib.simulate._coverage import coverage, interval_score
 from evtlib.simulate._design import Design, censoring_index
-from evtlib.simulate._laws import burr, frechet, gpd, log_logistic, pareto
+from evtlib.simulate._distributions import burr, frechet, gpd, log_logistic, pareto
 from evtlib.simulate._study import study
 
 __all__ = [

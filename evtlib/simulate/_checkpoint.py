@@ -11,10 +11,10 @@ import numpy as np
 
 from evtlib._errors import InputError
 from evtlib.simulate._identity import fingerprint, versions
-from evtlib.simulate._plan import Plan, Totals
+from evtlib.simulate._plan import StudyPlan, Totals
 
 _FORMAT = 2
-_PAUSE = 1.0  # the least seconds between two writes
+_SAVE_INTERVAL = 1.0  # the least seconds between two writes
 
 
 class Checkpoint:
@@ -24,7 +24,7 @@ class Checkpoint:
     is always computed afresh. That catches changes which the estimators' own code does not show.
     """
 
-    def __init__(self, folder: Path, plan: Plan) -> None:
+    def __init__(self, folder: Path, plan: StudyPlan) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.study = folder, fingerprint((_FORMAT, versions(), plan))
         self.saved, self.due = 0, 0.0
@@ -38,11 +38,11 @@ class Checkpoint:
             return first
         try:
             with self.path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-                tallies = tuple(
-                    replace(tally, k=stored[f"k{i}"], sums=stored[f"sums{i}"])
-                    for i, tally in enumerate(first.tallies)
+                error_sums = tuple(
+                    replace(each, k=stored[f"k{i}"], sums=stored[f"sums{i}"])
+                    for i, each in enumerate(first.error_sums)
                 )
-                totals = Totals(int(stored["chunks"]), tallies)
+                totals = Totals(int(stored["chunks"]), error_sums)
                 if str(stored["seal"]) != fingerprint((self.key, totals)):
                     raise ValueError("The seal does not match.")
         except Exception as error:  # a damaged archive can fail in many ways
@@ -53,7 +53,7 @@ class Checkpoint:
         self.saved = totals.chunks
         return totals
 
-    def offer(self, totals: Totals) -> None:
+    def save_if_due(self, totals: Totals) -> None:
         """Save now and then."""
         if time.monotonic() >= self.due:
             self.save(totals)
@@ -64,16 +64,19 @@ class Checkpoint:
             return
         started = time.monotonic()
         arrays: dict[str, Any] = {"chunks": totals.chunks, "seal": fingerprint((self.key, totals))}
-        for i, tally in enumerate(totals.tallies):
-            arrays |= {f"k{i}": tally.k, f"sums{i}": tally.sums}
-        draft = self.path.with_suffix(f".{uuid.uuid4().hex}.part")
+        for i, each in enumerate(totals.error_sums):
+            arrays |= {f"k{i}": each.k, f"sums{i}": each.sums}
+        temporary = self.path.with_suffix(f".{uuid.uuid4().hex}.part")
         try:
-            with draft.open("xb") as file:
+            with temporary.open("xb") as file:
                 np.savez(file, **arrays)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(self.path)
+            temporary.replace(self.path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
         ended = time.monotonic()  # on a slow disk, writing takes at most a twentieth of the time
-        self.saved, self.due = totals.chunks, ended + _PAUSE * max(1, 20 * (ended - started))
+        self.saved, self.due = (
+            totals.chunks,
+            ended + _SAVE_INTERVAL * max(1, 20 * (ended - started)),
+        )

@@ -1,4 +1,4 @@
-"""A law, and the way its draws are observed."""
+"""A distribution, and the way its draws are observed."""
 
 from dataclasses import KW_ONLY, dataclass
 
@@ -9,7 +9,7 @@ from evtlib._arrays import Distribution, Floats, quiet
 from evtlib._errors import InputError
 from evtlib._sample import Sample
 
-_CELLS = 30_000  # SciPy takes half the time on pieces that fit the cache. No draw depends on this.
+_PIECE = 30_000  # SciPy takes half the time on pieces that fit the cache. No draw depends on this.
 
 
 def censoring_index(gamma: float, uncensored_share: float) -> float:
@@ -83,20 +83,23 @@ class Design:
         shape, stream = (*rows, _checks.count(n, "n")), _checks.generator(rng)
         make = Sample.batch if rows else Sample
         if self.truncation is not None:
-            values, tops = self._seen_pairs(int(np.prod(shape)), stream).reshape(2, *shape)
-            return make(values, truncated_at=tops, min_at_risk=self.min_at_risk)
+            values, bounds = self._truncated_pairs(int(np.prod(shape)), stream).reshape(2, *shape)
+            return make(values, truncated_at=bounds, min_at_risk=self.min_at_risk)
         # Two uniforms for each value under every design. One seed then gives the same underlying
         # values whatever the censoring, and the same first replicates whatever their number.
         values, observed = np.empty(shape), np.empty(shape, dtype=bool)
-        pieces = min(shape[0], 1 + values.size // _CELLS) if rows else 1
+        pieces = min(shape[0], 1 + values.size // _PIECE) if rows else 1
         for x, seen in zip(*(np.array_split(a, pieces) for a in (values, observed)), strict=True):
             uniform = 1 - stream.random((*x.shape[:-1], 2, n))
-            x[:], limits = self.law.isf(uniform[..., 0, :]), self._limits(uniform[..., 1, :])
-            seen[:], x[:] = x <= limits, np.minimum(x, limits)
+            x[:], times = (
+                self.law.isf(uniform[..., 0, :]),
+                self._censoring_times(uniform[..., 1, :]),
+            )
+            seen[:], x[:] = x <= times, np.minimum(x, times)
         return make(values, observed=None if observed.all() else observed)
 
-    def _seen_pairs(self, size: int, stream: np.random.Generator) -> Floats:
-        """The first pairs of the stream whose value does not pass its limit."""
+    def _truncated_pairs(self, size: int, stream: np.random.Generator) -> Floats:
+        """The first pairs of the stream whose value does not pass its truncation bound."""
         assert self.truncation is not None
         blocks, seen, drawn = [], 0, 0
         while seen < size:
@@ -111,7 +114,7 @@ class Design:
             seen, drawn = seen + blocks[-1].shape[1], drawn + len(uniform)
         return np.hstack(blocks)[:, :size]
 
-    def _limits(self, uniform: Floats) -> Floats | float:
+    def _censoring_times(self, uniform: Floats) -> Floats | float:
         if self.censoring is not None:
             return np.asarray(self.censoring.isf(uniform))
         if (share := self.uncensored_share) is None or share == 1:
@@ -127,6 +130,7 @@ class Design:
         return f"Design: {_name(self.law)}, {self.uncensored_share or 1:.0%} uncensored"
 
 
-def _name(law: Distribution) -> str:
-    arguments = [f"{x:g}" for x in law.args] + [f"{key}={x:g}" for key, x in law.kwds.items()]
-    return f"{law.dist.name}({', '.join(arguments)})"
+def _name(distribution: Distribution) -> str:
+    arguments = [f"{x:g}" for x in distribution.args]
+    arguments += [f"{key}={x:g}" for key, x in distribution.kwds.items()]
+    return f"{distribution.dist.name}({', '.join(arguments)})"

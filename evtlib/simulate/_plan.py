@@ -10,15 +10,15 @@ from evtlib._errors import InputError
 from evtlib._sample import Sample
 from evtlib.simulate import _identity
 from evtlib.simulate._design import Design
-from evtlib.simulate._tally import Result, Tally, tally
+from evtlib.simulate._error_sums import ErrorSums, EstimatorResult, sum_errors
 
-Estimator: TypeAlias = Callable[[Sample], Result | Mapping[str, Result]]
-Tallies: TypeAlias = tuple[Tally, ...]
+Estimator: TypeAlias = Callable[[Sample], EstimatorResult | Mapping[str, EstimatorResult]]
+ChunkSums: TypeAlias = tuple[ErrorSums, ...]
 """One for each estimator, or for each of its named results."""
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     """All that the table of a study depends on."""
 
     design: Design
@@ -28,23 +28,23 @@ class Plan:
     method: str | dict[str, str] | None
     n: int
     replicates: int
-    rows: int
+    batch_size: int
     """The replicates in each chunk but the last."""
     entropy: tuple[int, ...]
 
     @property
     def chunks(self) -> int:
-        return -(-self.replicates // self.rows)
+        return -(-self.replicates // self.batch_size)
 
     def replicates_in(self, chunks: int) -> int:
         """In so many chunks from the first."""
-        return min(chunks * self.rows, self.replicates)
+        return min(chunks * self.batch_size, self.replicates)
 
-    def compute(self, chunk: int, *, alone: bool) -> Tallies:
+    def compute(self, chunk: int, *, alone: bool) -> ChunkSums:
         """With ``alone``, the chunk must not depend on those before it."""
         stream = np.random.SeedSequence(self.entropy, spawn_key=(chunk,))
         rows = self.replicates_in(chunk + 1) - self.replicates_in(chunk)
-        batch, tallies = self.design.draw(self.n, replicates=rows, rng=stream), []
+        batch, error_sums = self.design.draw(self.n, replicates=rows, rng=stream), []
         for name, estimator in self.estimators.items():
             before = _identity.random_states(estimator) if alone else {}
             result = estimator(batch)
@@ -55,21 +55,21 @@ class Plan:
                     "rng=np.random.default_rng(batch.values[:, -1].view('u8'))."
                 )
             parts = result if isinstance(result, Mapping) else {name: result}
-            tallies += [self._tally(key, parts[key], batch) for key in parts]
+            error_sums += [self._sum_errors(key, parts[key], batch) for key in parts]
             del result, parts  # or they would be held while the next is computed
-        names = [each.name for each in tallies]
+        names = [each.name for each in error_sums]
         if len(set(names)) < len(names):
             raise InputError(f"Two results share a name, among {names}. Rename one.")
         if isinstance(self.method, dict) and (unknown := self.method.keys() - set(names)):
             raise InputError(f"method names {sorted(unknown)}, but the results are {names}.")
-        return tuple(tallies)
+        return tuple(error_sums)
 
-    def _tally(self, name: str, result: Result, batch: Sample) -> Tally:
+    def _sum_errors(self, name: str, result: EstimatorResult, batch: Sample) -> ErrorSums:
         truth = self.truth.get(name) if isinstance(self.truth, dict) else self.truth
         if truth is None:
             raise InputError(f"truth has no value for {[name]}. Give one for each estimator.")
         method = self.method.get(name) if isinstance(self.method, dict) else self.method
-        return tally(name, result, batch, truth, self.confidence_level, method)
+        return sum_errors(name, result, batch, truth, self.confidence_level, method)
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,12 @@ class Totals:
     """The sums over the first chunks. Frozen, so that an interrupt never leaves half a chunk."""
 
     chunks: int = 0
-    tallies: Tallies = ()
+    error_sums: ChunkSums = ()
 
-    def plus(self, tallies: Tallies) -> "Totals":
+    def plus(self, error_sums: ChunkSums) -> "Totals":
         """With the next chunk. Rounding depends on the order, so chunks are added in theirs."""
         if self.chunks:
-            if [each.name for each in tallies] != [each.name for each in self.tallies]:
+            if [each.name for each in error_sums] != [each.name for each in self.error_sums]:
                 raise InputError("An estimator must return the same names for every batch.")
-            tallies = tuple(map(Tally.plus, self.tallies, tallies))
-        return Totals(self.chunks + 1, tallies)
+            error_sums = tuple(map(ErrorSums.plus, self.error_sums, error_sums))
+        return Totals(self.chunks + 1, error_sums)

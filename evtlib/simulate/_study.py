@@ -11,10 +11,10 @@ from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._fit.resampling import chunks
 from evtlib.simulate import _progress
+from evtlib.simulate._backend import Backend, Folder
 from evtlib.simulate._checkpoint import Checkpoint
 from evtlib.simulate._design import Design
-from evtlib.simulate._plan import Estimator, Plan, Totals
-from evtlib.simulate._venue import Folder, Venue
+from evtlib.simulate._plan import Estimator, StudyPlan, Totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,8 +99,8 @@ def study(
     truths = _truths(estimators, truth)
     replicates, n = _checks.count(replicates, "replicates", least=2), _checks.count(n, "n")
     level = _checks.confidence(confidence_level)
-    venue = Venue(jobs, scheduler, checkpoint).with_defaults()
-    if venue.checkpoint and rng is None:
+    backend = Backend(jobs, scheduler, checkpoint).with_defaults()
+    if backend.checkpoint and rng is None:
         raise InputError("A study without a seed cannot resume from a checkpoint. Give rng.")
     if not isinstance(progress, bool | None):
         raise InputError(f"progress must be True, False or None, not {brief(progress)}.")
@@ -109,16 +109,16 @@ def study(
         rows = min(_checks.count(batch_size, "batch_size"), replicates)
     methods = dict(method) if isinstance(method, Mapping) else method
     entropy = tuple(_checks.generator(rng).integers(2**63, size=2).tolist())
-    plan = Plan(design, dict(estimators), truths, level, methods, n, replicates, rows, entropy)
-    tables = [pd.DataFrame(x.columns(replicates)) for x in _run(plan, venue, progress).tallies]
+    plan = StudyPlan(design, dict(estimators), truths, level, methods, n, replicates, rows, entropy)
+    tables = [pd.DataFrame(x.columns(replicates)) for x in _run(plan, backend, progress).error_sums]
     table = pd.concat(tables, ignore_index=True)
     return table if table["k"].any() else table.drop(columns="k")
 
 
-def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
-    store = Checkpoint(Path(venue.checkpoint), plan) if venue.checkpoint else None
+def _run(plan: StudyPlan, backend: Backend, progress: bool | None) -> Totals:
+    store = Checkpoint(Path(backend.checkpoint), plan) if backend.checkpoint else None
     totals = Totals()
-    with venue.open(plan) as compute:
+    with backend.open(plan) as compute:
         if store:
             (first,) = compute(range(1))
             totals = store.resume(totals.plus(first))
@@ -127,11 +127,11 @@ def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
             closing(compute(range(totals.chunks, plan.chunks))) as rest,
         ):
             try:
-                for tallies in rest:
-                    totals = totals.plus(tallies)
+                for error_sums in rest:
+                    totals = totals.plus(error_sums)
                     show(plan.replicates_in(totals.chunks))
                     if store:
-                        store.offer(totals)
+                        store.save_if_due(totals)
             finally:
                 if store:
                     store.save(totals)

@@ -15,8 +15,8 @@ import numpy as np
 import psutil
 
 import evtlib as evt
-from evtlib.simulate import _parcel
-from evtlib.simulate._plan import Plan, Totals
+from evtlib.simulate import _remote
+from evtlib.simulate._plan import StudyPlan, Totals
 
 N, ROWS = 1000, 250
 DESIGN = evt.simulate.Design(evt.simulate.burr(0.5), uncensored_share=0.7)
@@ -54,13 +54,15 @@ def speed(replicates, rounds):
 
 
 def reduction():
-    plan = Plan(DESIGN, ESTIMATORS, dict.fromkeys(ESTIMATORS, 0.5), 0.95, N, ROWS, ROWS, (1,))
-    parcel = _parcel.pack(plan)
-    reply = _parcel.work(parcel, 0)
+    plan = StudyPlan(
+        DESIGN, ESTIMATORS, dict.fromkeys(ESTIMATORS, 0.5), 0.95, None, N, ROWS, ROWS, (1,)
+    )
+    payload = _remote.dump_plan(plan)
+    reply = _remote.run_chunk(payload, 0)
     totals = Totals(1, pickle.loads(reply)[0])
-    seconds = min(timeit.repeat(lambda: totals.plus(_parcel.unpack(reply), plan), number=1))
+    seconds = min(timeit.repeat(lambda: totals.plus(_remote.load_reply(reply)), number=1))
     print(f"  Of which adding it up      {seconds * 1e3:.2f} ms")
-    print(f"  Sent and returned          {len(parcel) / 1e3:.0f} kB, {len(reply) / 1e3:.0f} kB")
+    print(f"  Sent and returned          {len(payload) / 1e3:.0f} kB, {len(reply) / 1e3:.0f} kB")
 
 
 def cluster(replicates, address):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from evtlib._home import HOME
 from evtlib.book._execute import execute
-from evtlib.book._ledger import Counts, inventory, word_for
+from evtlib.book._ledger import ComparisonCounts, inventory, word_for
 from evtlib.book._source import Source
 
 TABLE = HOME / "book/tables/seeds.csv"
@@ -33,7 +33,7 @@ def main(*names):
         for seed, entry in entries(theses, asked):
             found.setdefault(entry["id"], []).append((seed, entry))
     rows = [
-        [item, seed, word_for(entry), *Counts.of(entry["comparisons"])]
+        [item, seed, word_for(entry), *ComparisonCounts.of(entry["comparisons"])]
         for item, runs in found.items()
         if any(entry["comparisons"] != runs[0][1]["comparisons"] for _, entry in runs)
         for seed, entry in runs
@@ -43,7 +43,7 @@ def main(*names):
         rows += [row for row in old if inventory()[row[0]].source not in names]
     rows.sort(key=lambda row: inventory()[row[0]].position)
     with TABLE.open("w", encoding="utf-8", newline="") as file:
-        head = ["id", "seed", "verdict", *Counts._fields]
+        head = ["id", "seed", "verdict", *ComparisonCounts._fields]
         csv.writer(file, lineterminator="\n").writerows([head, *rows])
 
 

@@ -203,7 +203,9 @@ def test_an_agreement_within_a_wide_tolerance_does_not_count(chapter, se, inform
     ],
 )
 def test_the_verdict_follows_from_the_counts(counts, simulated, deterministic):
-    found = [_ledger.verdict_of(_ledger.Counts(*counts), simulated=x) for x in (True, False)]
+    found = [
+        _ledger.verdict_of(_ledger.ComparisonCounts(*counts), simulated=x) for x in (True, False)
+    ]
     assert found == [simulated, deterministic]
 
 

@@ -6,7 +6,7 @@ from bs4 import BeautifulSoup
 from evtlib._home import HOME
 from evtlib.book import _labels
 from evtlib.book._site import terms
-from evtlib.book._site.terms import Term
+from evtlib.book._site.terms import GlossaryTerm
 from evtlib.book._source import Source
 
 TERMS = terms.read(HOME)
@@ -19,11 +19,13 @@ def test_a_row_gives_its_name_its_section_and_every_synonym():
         "synonyms": "insurance: expected shortfall, CVaR; survival analysis: other name",
     }
     synonyms = ("TVaR", "expected shortfall", "CVaR", "other name")
-    assert Term.of(row) == Term("tail value at risk", "sec-a", synonyms)
+    assert GlossaryTerm.of(row) == GlossaryTerm("tail value at risk", "sec-a", synonyms)
 
 
 def test_only_the_first_whole_use_of_the_longest_term_counts():
-    known = [Term(name, "", ()) for name in ("tail index", "tail index regression", "hazard")]
+    known = [
+        GlossaryTerm(name, "", ()) for name in ("tail index", "tail index regression", "hazard")
+    ]
     texts = [
         "A haphazard, hazard-like, proportional hazard Tail index\nregression.",
         "Hazards, a hazard, a tail index",
@@ -37,7 +39,7 @@ def test_only_the_first_whole_use_of_the_longest_term_counts():
 
 def test_an_estimate_is_a_use_of_its_estimator():
     uses = terms.first_uses(
-        ["Hill's estimates, Hill's estimator"], [Term("Hill's estimator", "", ())]
+        ["Hill's estimates, Hill's estimator"], [GlossaryTerm("Hill's estimator", "", ())]
     )
     assert [match[0] for _, match, _ in uses] == ["Hill's estimates"]
 

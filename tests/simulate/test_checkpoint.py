@@ -24,7 +24,7 @@ def computed(monkeypatch):
     class Log(list):
         stop = None
 
-    log, compute = Log(), _plan.Plan.compute
+    log, compute = Log(), _plan.StudyPlan.compute
 
     def logged(plan, chunk, **options):
         if chunk == log.stop:
@@ -33,7 +33,7 @@ def computed(monkeypatch):
         log.append(chunk)
         return compute(plan, chunk, **options)
 
-    monkeypatch.setattr(_plan.Plan, "compute", logged)
+    monkeypatch.setattr(_plan.StudyPlan, "compute", logged)
     return log
 
 
@@ -59,7 +59,7 @@ def test_a_resumed_study_leaves_its_generator_where_a_plain_one_does(run, tmp_pa
 
 KILLED = """
 import os, signal, sys, numpy as np, evtlib as evt
-evt.simulate._checkpoint._PAUSE, savez = 0, np.savez
+evt.simulate._checkpoint._SAVE_INTERVAL, savez = 0, np.savez
 def half(file, **arrays):
     savez(file, **arrays)
     if arrays["chunks"] == 4:

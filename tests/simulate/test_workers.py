@@ -20,7 +20,7 @@ from joblib.externals.loky import get_reusable_executor
 
 import evtlib as evt
 from evtlib import _cli
-from evtlib.simulate import _cluster, _cores
+from evtlib.simulate import _dask, _joblib
 
 pytestmark = pytest.mark.slow
 HILL = {"Hill": evt.index.hill}
@@ -77,7 +77,7 @@ def _end_the_local_workers():
 
 @pytest.fixture(autouse=True)
 def _allow_for_load(monkeypatch):
-    monkeypatch.setattr(_cluster, "_GREETING", LONG)
+    monkeypatch.setattr(_dask, "_CONNECT_TIMEOUT", LONG)
 
 
 @pytest.fixture(params=["joblib", "Dask"])
@@ -93,7 +93,7 @@ def serial(run, mixed):
 
 
 def test_workers_give_the_serial_table(run, same, mixed, serial, away, tmp_path, monkeypatch):
-    monkeypatch.setattr(_cores, "_ROUND", 2)
+    monkeypatch.setattr(_joblib, "_CHUNKS_PER_ROUND", 2)
     same(run(mixed, checkpoint=tmp_path, **away), serial)
     same(run(mixed, checkpoint=tmp_path), serial)
     assert len(list(tmp_path.iterdir())) == 1
@@ -213,19 +213,19 @@ def test_a_cluster_that_is_empty_or_lost_is_an_error(run, tmp_path, monkeypatch)
         with pytest.raises(evt.InputError, match="has no workers"):
             run(HILL, scheduler=empty.address)
 
-        monkeypatch.setattr(_cluster, "_PATIENCE", 0.1)
+        monkeypatch.setattr(_dask, "_RESULT_TIMEOUT", 0.1)
         with Client(empty.address, timeout=LONG, set_as_default=False) as client:
             with pytest.raises(evt.InputError, match="has no workers"):  # all left after the start
-                next(_cluster.replies(client, empty.address, b"", range(2)))
+                next(_dask.replies(client, empty.address, b"", range(2)))
             client._timeout = 0.1  # for which it tries to reconnect
             empty.scheduler.kill()
             wait_for(lambda: client.status == "closed")
             with pytest.raises(evt.InputError, match="was lost"):
-                next(_cluster.replies(client, empty.address, b"", range(2)))
+                next(_dask.replies(client, empty.address, b"", range(2)))
 
 
 def test_an_unreachable_scheduler_is_refused_before_any_kernel(run, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(_cluster, "_GREETING", 0.2)
+    monkeypatch.setattr(_dask, "_CONNECT_TIMEOUT", 0.2)
     monkeypatch.setattr("evtlib.book._commands.execute", None)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._ledger import inventory
 from evtlib.book._records import FIGURE_FORMATS
-from evtlib.book._site.edition import Edition, Figure
+from evtlib.book._site.edition import Edition, RegisteredFigure
 
 
 def ledger(edition: Edition) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def figures(edition: Edition) -> dict[str, Any]:
     return {"format": 1, "figures": listed}
 
 
-def download(run: Run) -> str:
+def download(run: ChapterRun) -> str:
     """Where the theme's download button points."""
     return f"_sources/{run.chapter.document}.ipynb"
 
@@ -51,7 +51,7 @@ def _latex(text: str) -> str:
     return re.sub("[%&#$_]", r"\\\g<0>", text).replace("–", "--")
 
 
-def bibtex(edition: Edition, figure: Figure) -> str:
+def bibtex(edition: Edition, figure: RegisteredFigure) -> str:
     """The figure's own entry, whose note credits the works that it follows."""
     after = "; ".join(inventory()[item].title for item in figure.record["sources"])
     commit, edited = edition.commit

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode, v4
 
 from evtlib.book import _labels, _records, _verdict_text
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._ledger import inventory, is_checkable
 from evtlib.book._site.pages import Pages
 from evtlib.book._teaching_code import without_machinery
@@ -14,7 +14,7 @@ from evtlib.book._teaching_code import without_machinery
 _TABLE = "```{{table}} {caption}\n:name: {id}\n\n{body}\n```"
 
 
-def chapter_page(run: Run, pages: Pages) -> NotebookNode:
+def chapter_page(run: ChapterRun, pages: Pages) -> NotebookNode:
     """The run with its registered outputs lifted out of their cells, as numbered MyST."""
     notebook, cells = copy.deepcopy(run.notebook), []
     for position, cell in enumerate(notebook.cells):
@@ -45,7 +45,7 @@ def _hide_machinery(cell: NotebookNode) -> None:
         cell.metadata["tags"] = ["remove-input"]
 
 
-def _verdicts(run: Run, pages: Pages) -> str:
+def _verdicts(run: ChapterRun, pages: Pages) -> str:
     """The table of a thesis's items, with those that lessons draw, and a link to each."""
     book = pages.edition
     lessons = {each.name: each for each in book.source.chapters}
@@ -61,7 +61,7 @@ def _verdicts(run: Run, pages: Pages) -> str:
     return _verdict_text.summary_text(compared_first, entries, places, not run.caveat)
 
 
-def _lift(run: Run, position: int, cell: NotebookNode, pages: Pages) -> Iterator[str]:
+def _lift(run: ChapterRun, position: int, cell: NotebookNode, pages: Pages) -> Iterator[str]:
     outputs, cell.outputs = cell.outputs, []
     for output in outputs:
         kind, content = _records.record_of(output)

@@ -14,7 +14,7 @@ import yaml
 
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint, _verdict_text
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._ledger import Entry, Item, inventory, is_checkable, word_for
 from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import provenance
@@ -22,13 +22,13 @@ from evtlib.book._source import Source
 
 
 @dataclass(frozen=True)
-class Figure:
+class RegisteredFigure:
     """A registered figure, with its number in this edition."""
 
     id: str
     label: str
     record: dict[str, Any]
-    run: Run
+    run: ChapterRun
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Verdict:
     item: Item
     entry: Entry
     rows: list[list[str]]
-    run: Run
+    run: ChapterRun
 
     @property
     def score(self) -> str:
@@ -57,7 +57,7 @@ class Verdict:
 @dataclass(frozen=True)
 class Edition:
     source: Source
-    runs: Sequence[Run]
+    runs: Sequence[ChapterRun]
     figure_files: Path
     has_pdf: bool
 
@@ -109,9 +109,9 @@ class Edition:
         return self._url("repository", "url", "EVTLIB_REPOSITORY")
 
     @cached_property
-    def figures(self) -> dict[str, Figure]:
+    def figures(self) -> dict[str, RegisteredFigure]:
         listed = [
-            Figure(record["id"], f"Figure {run.chapter.number}.{position}", record, run)
+            RegisteredFigure(record["id"], f"Figure {run.chapter.number}.{position}", record, run)
             for run in self.runs
             for position, record in enumerate(run.records("figure"), 1)
         ]

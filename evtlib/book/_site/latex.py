@@ -28,7 +28,7 @@ def _opening(page: str) -> str:
     return rf"\bookthesis{{{ascii_uppercase.index(number) + 1}}}"
 
 
-class _Layout(SphinxPostTransform):
+class _PrintLayout(SphinxPostTransform):
     default_priority = 700
     formats = ("latex",)
 
@@ -94,5 +94,5 @@ def _add_fonts(app: Sphinx, config: Config) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _add_fonts)
-    app.add_post_transform(_Layout)
+    app.add_post_transform(_PrintLayout)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -15,7 +15,7 @@ from evtlib.book._ledger import VERDICTS, WORKS
 from evtlib.book._site import catalogue, print_markup
 from evtlib.book._site.edition import Edition
 from evtlib.book._site.explorer_markup import markup
-from evtlib.book._site.terms import Term
+from evtlib.book._site.terms import GlossaryTerm
 from evtlib.book._verdict_text import HEAD
 
 
@@ -35,7 +35,7 @@ class Pages:
             "place": lambda label: f"{{ref}}`{edition.plain.name(label)} <{label}>`",
             "repr": repr,
             "sections": self._sections,
-            "term_label": lambda row: Term.of(row).label,
+            "term_label": lambda row: GlossaryTerm.of(row).label,
         }
         self._templates.globals |= {
             "book": edition,
@@ -68,8 +68,8 @@ class Pages:
             return ""
         if len(words) == 1:
             return f"The verdict is the same under all {words.total()} seeds."
-        tally = ", ".join(f"“{word}” under {count}" for word, count in words.most_common())
-        return f"Of {words.total()} seeds, the verdict is {tally}."
+        counts = ", ".join(f"“{word}” under {count}" for word, count in words.most_common())
+        return f"Of {words.total()} seeds, the verdict is {counts}."
 
     def _numbered_link(self, role: re.Match[str]) -> str:
         """Sphinx would load a whole chapter again to find the number of each ``numref``."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from evtlib._errors import BuildError
 
 _JUPYTER_BOOK = (sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()")
-_MENDS = {
+_HTML_FIXES = {
     # Browsers refuse these hints when a page is opened from disk, and log an error for each.
     r'<link rel="preload" as="font"[^>]*>': "",
     # The references are marked as a list, which may hold only items.
@@ -49,7 +49,7 @@ def html(stage: Path, jobs: int) -> Path:
     site = _sphinx(stage, "html", jobs)
     for page in site.rglob("*.html"):
         text = page.read_text(encoding="utf-8")
-        for fault, mend in _MENDS.items():
+        for fault, mend in _HTML_FIXES.items():
             text = re.sub(fault, mend, text)
         page.write_text(text, encoding="utf-8")
     return site

@@ -21,7 +21,7 @@ _OTHER_SENSES = ("in excess of", "prior to", "proportional hazard", "residual li
 
 
 @dataclass(frozen=True)
-class Term:
+class GlossaryTerm:
     """A row of book/tables/terms.csv that has a definition."""
 
     name: str
@@ -29,7 +29,7 @@ class Term:
     synonyms: tuple[str, ...]
 
     @classmethod
-    def of(cls, row: Mapping[str, str]) -> "Term":
+    def of(cls, row: Mapping[str, str]) -> "GlossaryTerm":
         """An abbreviation in brackets counts as a synonym."""
         name, _, abbreviation = row["term"].removesuffix(")").partition(" (")
         listed = re.split(r"[,;] ", re.sub(r"(^|(?<=; ))[a-z ]+: ", "", row["synonyms"]))
@@ -40,15 +40,17 @@ class Term:
         return f"term-{nodes.make_id(self.name)}"
 
 
-def read(root: Path) -> list[Term]:
+def read(root: Path) -> list[GlossaryTerm]:
     path = root / "book" / "tables" / "terms.csv"
     if not path.exists():
         return []
     with path.open(encoding="utf-8", newline="") as file:
-        return [Term.of(row) for row in csv.DictReader(file) if row["definition"]]
+        return [GlossaryTerm.of(row) for row in csv.DictReader(file) if row["definition"]]
 
 
-def first_uses(texts: list[str], terms: list[Term]) -> Iterator[tuple[int, re.Match[str], Term]]:
+def first_uses(
+    texts: list[str], terms: list[GlossaryTerm]
+) -> Iterator[tuple[int, re.Match[str], GlossaryTerm]]:
     """Where each term first stands in a series of texts, alone or in the plural.
 
     The longest term wins, so "tail index regression" is no use of "tail index". An estimate counts
@@ -77,7 +79,7 @@ class _Glossary(SphinxTransform):
             self._link(terms)
             self._index(terms)
 
-    def _link(self, terms: list[Term]) -> None:
+    def _link(self, terms: list[GlossaryTerm]) -> None:
         texts = [text for text in self.document.findall(nodes.Text) if _is_prose(text)]
         # From the end, so that the positions of the earlier matches still hold.
         for position, match, term in reversed(list(first_uses([*map(str, texts)], terms))):
@@ -95,7 +97,7 @@ class _Glossary(SphinxTransform):
                 nodes.Text(text[match.end() :]),
             ]
 
-    def _index(self, terms: list[Term]) -> None:
+    def _index(self, terms: list[GlossaryTerm]) -> None:
         defined = {term.name.lower() for term in terms}
         entries = [
             ("single", name, self.document.nameids[term.section], "main", None)

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import integrate, optimize
 
 from evtlib._errors import InputError
-from evtlib.book._formulas import NAMES, SETS, Values, evaluate, judge
+from evtlib.book._formulas import NAMES, SETS, Namespace, evaluate, judge
 
 Isf: TypeAlias = Callable[[Any], Any]
 
-# Each law by the level that it exceeds with probability p.
-LEVELS = {
+# Each distribution by the value that it exceeds with probability p.
+ISF_FORMULAS = {
     "Pareto": "stats.pareto.isf(p, α)",
     "Burr": "stats.burr12.isf(p, τ, λ, scale=β^(1/τ))",
     "Fréchet": "stats.invweibull.isf(p, α)",
@@ -42,11 +42,11 @@ SPELLINGS = {
     "Logistic": ["logistic", "Logistique"],
     "Lognormale": ["Log gamma (μ, σ)", "Log normale", "Log-Normale"],
 }
-USUAL = {other: name for name, others in SPELLINGS.items() for other in others}
+CANONICAL_NAMES = {other: name for name, others in SPELLINGS.items() for other in others}
 
 
-def level(name: str, values: Values) -> Isf:
-    return lambda p: evaluate(LEVELS[USUAL.get(name, name)], values | {"p": p})
+def isf_of(name: str, values: Namespace) -> Isf:
+    return lambda p: evaluate(ISF_FORMULAS[CANONICAL_NAMES.get(name, name)], values | {"p": p})
 
 
 def local_index(isf: Isf, t: Any) -> Any:
@@ -56,26 +56,26 @@ def local_index(isf: Isf, t: Any) -> Any:
 
 
 def limit_index(isf: Isf) -> Any:
-    """The local index far out for a bounded law, and otherwise its extrapolated limit."""
+    """The local index far out for a bounded distribution, and otherwise its extrapolated limit."""
     if np.isfinite(isf(0.0)):
         return local_index(isf, 1e8)
-    t = np.array([1e25, 1e50, 1e100])  # the slowest laws settle like 1/√(log t)
+    t = np.array([1e25, 1e50, 1e100])  # the slowest distributions settle like 1/√(log t)
     return np.polyfit(np.log(t) ** -0.5, local_index(isf, t), 2)[-1]
 
 
-def check_row(name: str, tail: str, index: str) -> Values:
-    """The verdicts on one law's tail and index, and the indices as numbers."""
-    law, tails, limits = LEVELS[USUAL.get(name, name)], [], []
+def check_row(name: str, tail: str, index: str) -> Namespace:
+    """The verdicts on one distribution's tail and index, and the indices as numbers."""
+    distribution, tails, limits = ISF_FORMULAS[CANONICAL_NAMES.get(name, name)], [], []
     for values in SETS:
-        isf = level(name, values)
+        isf = isf_of(name, values)
         limits.append((values, limit_index(isf)))
         for p in (0.3, 0.1, 0.01):
             density = 2e-7 / (isf(p - 1e-7) - isf(p + 1e-7))
             tails.append((values | {"x": isf(p)}, density if "f(x)" in tail else p))
     return {
         "law": name,
-        "tail": judge(tail, law, tails),
-        "index": judge(index, law, limits, atol=0.01, rtol=0),
+        "tail": judge(tail, distribution, tails),
+        "index": judge(index, distribution, limits, atol=0.01, rtol=0),
         "formula": index,
         "printed": [evaluate(index, values) for values in SETS],
         "computed": [limit for _, limit in limits],
@@ -83,56 +83,60 @@ def check_row(name: str, tail: str, index: str) -> Values:
 
 
 def domain(name: str) -> str:
-    limits = np.array([limit_index(level(name, values)) for values in SETS])
+    limits = np.array([limit_index(isf_of(name, values)) for values in SETS])
     signs = np.where(np.abs(limits) < 0.01, 0, np.sign(limits))
     return " or ".join({-1: "Weibull", 0: "Gumbel", 1: "Fréchet"}[s] for s in np.unique(signs))
 
 
-LIMIT_LAWS = {
+LIMIT_DISTRIBUTIONS = {
     "Weibull": "stats.weibull_min(k, scale=λ)",
     "Gumbel": "stats.gumbel_r(μ, β)",
     "Fréchet": "stats.invweibull(α)",
 }
 
 
-def expectation(law: Any, function: Callable[[Any], Any]) -> Any:
+def expectation(distribution: Any, function: Callable[[Any], Any]) -> Any:
     """An integral over the quantiles, called infinite if it still grows far out."""
 
     def integrand(s: Any) -> Any:
-        return function(law.isf(np.exp(-s))) * np.exp(-s)
+        return function(distribution.isf(np.exp(-s))) * np.exp(-s)
 
     near, far = integrate.tanhsinh(integrand, 1e-14, np.array([100.0, 200.0])).integral
     return far if np.isclose(near, far) else np.inf
 
 
-def facts(name: str, law: Any, values: Values) -> Iterator[tuple[str, Values, Any]]:
-    """Each property of a law, found numerically, with the values that its formula needs."""
-    mean, square = expectation(law, lambda x: x), expectation(law, np.square)
+def numerical_properties(
+    name: str, distribution: Any, values: Namespace
+) -> Iterator[tuple[str, Namespace, Any]]:
+    """Each property of a distribution, with the values that its formula needs."""
+    mean, square = expectation(distribution, lambda x: x), expectation(distribution, np.square)
     peak = optimize.minimize_scalar(
-        lambda x: -law.pdf(x), bounds=law.ppf([0.01, 0.9]), options={"xatol": 1e-9}
+        lambda x: -distribution.pdf(x),
+        bounds=distribution.ppf([0.01, 0.9]),
+        options={"xatol": 1e-9},
     )
     if name.startswith("Gumbel"):
-        moments = expectation(law, lambda x: np.exp(NAMES["t"] * x))
+        moments = expectation(distribution, lambda x: np.exp(NAMES["t"] * x))
     else:
-        moments = expectation(law, lambda x: x ** values["n"])
+        moments = expectation(distribution, lambda x: x ** values["n"])
         values = values | {"μ": mean}
-    yield from [("mean", values, mean), ("median", values, law.median())]
+    yield from [("mean", values, mean), ("median", values, distribution.median())]
     yield from [("mode", values, peak.x), ("moments", values, moments)]
     yield "variance", values, square - mean**2 if square < np.inf else np.inf
     for x in (0.5, 1.5, 3):
-        yield "cdf", values | {"x": x}, law.cdf(x)
-        yield "density", values | {"x": x}, law.pdf(x)
+        yield "cdf", values | {"x": x}, distribution.cdf(x)
+        yield "density", values | {"x": x}, distribution.pdf(x)
     for x in (-1, -0.01, 0.01, 50):
-        yield "support", values | {"x": x}, law.ppf(0) < x < law.ppf(1)
+        yield "support", values | {"x": x}, distribution.ppf(0) < x < distribution.ppf(1)
 
 
-def check_properties(printed: Values) -> Values:
-    name, trials = printed["law"], dict[str, list[tuple[Values, Any]]]()
-    law = LIMIT_LAWS[name.split()[0]]
+def check_properties(printed: Namespace) -> Namespace:
+    name, trials = printed["law"], dict[str, list[tuple[Namespace, Any]]]()
+    distribution = LIMIT_DISTRIBUTIONS[name.split()[0]]
     for values in SETS:
-        for key, where, truth in facts(name, evaluate(law, values), values):
+        for key, where, truth in numerical_properties(name, evaluate(distribution, values), values):
             trials.setdefault(key, []).append((where, truth))
-    return {"law": name} | {key: judge(printed[key], law, trials[key]) for key in trials}
+    return {"law": name} | {key: judge(printed[key], distribution, trials[key]) for key in trials}
 
 
 def check(printed: pd.DataFrame) -> pd.DataFrame:

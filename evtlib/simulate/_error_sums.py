@@ -13,12 +13,12 @@ from evtlib.risk import RiskPath
 from evtlib.simulate._coverage import covers, limits_of, scores
 from evtlib.simulate._mean import Mean
 
-Result: TypeAlias = IndexPath | Estimate | ArrayLike | tuple[ArrayLike, Interval]
+EstimatorResult: TypeAlias = IndexPath | Estimate | ArrayLike | tuple[ArrayLike, Interval]
 _TERMS = ("bias", "mse", "cube", "reported_se", "coverage", "low", "high", "width", "score")
 
 
 @dataclass(frozen=True)
-class Tally:
+class ErrorSums:
     """What one estimator has given. Its size does not depend on the number of replicates."""
 
     name: str
@@ -29,7 +29,7 @@ class Tally:
     """By term, by field of `Mean`, and for a path by k."""
 
     @quiet
-    def plus(self, later: "Tally") -> "Tally":
+    def plus(self, later: "ErrorSums") -> "ErrorSums":
         name = self.name
         if later.sums.shape != self.sums.shape:
             raise InputError(
@@ -65,15 +65,15 @@ class Tally:
 
 
 @quiet
-def tally(
+def sum_errors(
     name: str,
-    result: Result,
+    result: EstimatorResult,
     batch: Sample,
     truth: float,
     confidence_level: float,
     method: str | None,
-) -> Tally:
-    """Of what an estimator returned for one batch."""
+) -> ErrorSums:
+    """The error sums of what an estimator returned for one batch."""
     k = result.k if isinstance(result, IndexPath | RiskPath) else np.arange(1, batch.n)
     if isinstance(result, IndexPath):
         result = Estimate(result.gamma, result.se)
@@ -96,4 +96,4 @@ def tally(
     covered, score = covers(low, high, truth), scores(low, high, truth, confidence_level)
     terms = (error, error**2, error**3, result.se + failed, covered, low, high, high - low, score)
     sums = 0.0 + np.array([Mean.of(values) for values in terms], dtype=float)  # never -0.0
-    return Tally(name, truth, k if error.ndim > 1 else k[:0], sums)
+    return ErrorSums(name, truth, k if error.ndim > 1 else k[:0], sums)

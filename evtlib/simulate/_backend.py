@@ -13,16 +13,16 @@ from urllib.parse import urlsplit
 from evtlib import _checks
 from evtlib._display import brief
 from evtlib._errors import InputError
-from evtlib.simulate import _cluster, _cores, _parcel
-from evtlib.simulate._plan import Plan, Tallies
+from evtlib.simulate import _dask, _joblib, _remote
+from evtlib.simulate._plan import ChunkSums, StudyPlan
 
 Folder: TypeAlias = str | os.PathLike[str]
-Compute: TypeAlias = Callable[[range], Generator[Tallies]]
-_VARIABLE = "EVTLIB_STUDY_VENUE"  # how `evtlib run` reaches the studies in its notebook
+Compute: TypeAlias = Callable[[range], Generator[ChunkSums]]
+_VARIABLE = "EVTLIB_STUDY_BACKEND"  # how `evtlib run` reaches the studies in its notebook
 
 
 @dataclass(frozen=True)
-class Venue:
+class Backend:
     jobs: int | None = None
     scheduler: str | None = None
     checkpoint: Folder | None = None
@@ -49,37 +49,41 @@ class Venue:
         folder = self.checkpoint and str(Path(self.checkpoint).resolve())
         return {_VARIABLE: json.dumps(asdict(self) | {"checkpoint": folder})}
 
-    def with_defaults(self) -> "Venue":
-        default = Venue(**json.loads(os.environ.get(_VARIABLE, "{}")))
+    def with_defaults(self) -> "Backend":
+        default = Backend(**json.loads(os.environ.get(_VARIABLE, "{}")))
         workers = default if self.jobs is None and self.scheduler is None else self
-        return Venue(workers.jobs, workers.scheduler, self.checkpoint or default.checkpoint)
+        return Backend(workers.jobs, workers.scheduler, self.checkpoint or default.checkpoint)
 
     def check(self) -> None:
         """Refuse now what the first study would refuse."""
         if self.scheduler:
-            with _cluster.connect(self.scheduler):
+            with _dask.connect(self.scheduler):
                 pass
         if self.checkpoint:
             Path(self.checkpoint).mkdir(parents=True, exist_ok=True)
 
     @contextmanager
-    def open(self, plan: Plan) -> Iterator[Compute]:
+    def open(self, plan: StudyPlan) -> Iterator[Compute]:
         """A function that computes the given chunks, a few at a time, and yields them in order."""
         jobs = int(self.jobs or 1)
         if self.scheduler:
-            parcel = _parcel.pack(plan)
-            with _cluster.connect(self.scheduler) as client:
-                yield partial(_away, partial(_cluster.replies, client, self.scheduler, parcel))
+            payload = _remote.dump_plan(plan)
+            with _dask.connect(self.scheduler) as client:
+                yield partial(
+                    _load_replies, partial(_dask.replies, client, self.scheduler, payload)
+                )
         elif jobs != 1 and plan.chunks > 1:
-            yield partial(_away, partial(_cores.replies, jobs, _parcel.pack(plan)))
+            yield partial(_load_replies, partial(_joblib.replies, jobs, _remote.dump_plan(plan)))
         else:
             alone = jobs != 1 or self.checkpoint is not None
             yield lambda chunks: (plan.compute(chunk, alone=alone) for chunk in chunks)
 
 
-def _away(replies: Callable[[range], Generator[bytes]], chunks: range) -> Generator[Tallies]:
+def _load_replies(
+    replies: Callable[[range], Generator[bytes]], chunks: range
+) -> Generator[ChunkSums]:
     with closing(replies(chunks)) as each:
-        yield from map(_parcel.unpack, each)
+        yield from map(_remote.load_reply, each)
 
 
 def _is_address(text: object) -> bool:

@@ -8,29 +8,31 @@ from collections.abc import Generator
 from contextlib import suppress
 
 from evtlib._errors import InputError
-from evtlib.simulate import _parcel
+from evtlib.simulate import _remote
 
 # joblib hands out work whether or not its results have been taken. Rounds of so many chunks for
 # each worker bound what can pile up, and idle a worker for at most one chunk in a round.
-_ROUND = 64
+_CHUNKS_PER_ROUND = 64
 
 
-def replies(jobs: int, parcel: bytes, chunks: range) -> Generator[bytes]:
+def replies(jobs: int, payload: bytes, chunks: range) -> Generator[bytes]:
     """In the order of the chunks. The processes stay for the next study."""
     import joblib
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    size = _ROUND * joblib.effective_n_jobs(jobs)
+    size = _CHUNKS_PER_ROUND * joblib.effective_n_jobs(jobs)
     for start in range(0, len(chunks), size):
         parallel = joblib.Parallel(
             jobs,
             backend="loky",
             return_as="generator",
             batch_size=1,
-            initializer=_end_with,
+            initializer=_exit_with_parent,
             initargs=(os.getpid(),),
         )
-        tasks = (joblib.delayed(_parcel.work)(parcel, i) for i in chunks[start : start + size])
+        tasks = (
+            joblib.delayed(_remote.run_chunk)(payload, i) for i in chunks[start : start + size]
+        )
         results = parallel(tasks)
         try:
             for reply in results:  # noqa: UP028, since `yield from` would close it aloud
@@ -45,7 +47,7 @@ def replies(jobs: int, parcel: bytes, chunks: range) -> Generator[bytes]:
                     results.close()
 
 
-def _end_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     """Let a worker exit when its caller is killed. On Windows, os.getppid would never show that."""
     import psutil
 

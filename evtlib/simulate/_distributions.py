@@ -1,4 +1,4 @@
-"""The heavy-tailed laws of the simulation studies, each indexed by its extreme value index."""
+"""The distributions of the simulation studies, each given by its extreme value index."""
 
 from scipy import stats
 

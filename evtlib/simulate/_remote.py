@@ -1,6 +1,6 @@
-"""A chunk's journey to another process and back, with its warnings and its error.
+"""Running a chunk in another process, and bringing back its warnings and its error.
 
-Both ways it travels as bytes, so a Dask scheduler needs neither evtlib nor the estimators.
+The plan and the reply are bytes, so a Dask scheduler needs neither evtlib nor the estimators.
 """
 
 import io
@@ -17,13 +17,13 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from evtlib._errors import InputError, TailWarning, warn
-from evtlib.simulate._plan import Plan, Tallies
+from evtlib.simulate._plan import ChunkSums, StudyPlan
 
 # Warning filters belong to the whole process, so its threads take their chunks in turn.
-_TURN = threading.Lock()
+_LOCK = threading.Lock()
 
 
-class _Raised(NamedTuple):
+class _CaughtWarning(NamedTuple):
     """A warning, and where it points. Without a module, that is at the caller of the study."""
 
     warning: Warning
@@ -32,7 +32,7 @@ class _Raised(NamedTuple):
     module: str | None
 
 
-def pack(plan: Plan) -> bytes:
+def dump_plan(plan: StudyPlan) -> bytes:
     """In the caller. Lambdas and a notebook's functions go by value."""
     for name, part in [("The design", plan.design), *plan.estimators.items()]:
         try:
@@ -45,26 +45,26 @@ def pack(plan: Plan) -> bytes:
     return _dumps((plan, np.geterr()))
 
 
-def work(parcel: bytes, chunk: int) -> bytes:
+def run_chunk(payload: bytes, chunk: int) -> bytes:
     """In the worker."""
-    raised: list[_Raised] = []
-    outcome: Tallies | Exception
-    with _TURN:
+    raised: list[_CaughtWarning] = []
+    outcome: ChunkSums | Exception
+    with _LOCK:
         try:
-            plan, floating_point = _open(parcel)
+            plan, floating_point = _load_plan(payload)
             with warnings.catch_warnings(action="always"), np.errstate(**floating_point):
                 warnings.showwarning = _recorder(raised)
                 outcome = plan.compute(chunk, alone=True)
         except Exception as error:
             frames = "".join(traceback.format_tb(error.__traceback__)).rstrip()
-            outcome = _portable(error)
+            outcome = _picklable(error)
             outcome.add_note(f"Raised on a worker, at:\n{frames}")
     return _dumps((outcome, raised))
 
 
-def unpack(reply: bytes) -> Tallies:
+def load_reply(reply: bytes) -> ChunkSums:
     """In the caller, whose filters decide what becomes of each warning."""
-    outcome, raised = cast(tuple[Tallies | Exception, list[_Raised]], pickle.loads(reply))
+    outcome, raised = cast(tuple[ChunkSums | Exception, list[_CaughtWarning]], pickle.loads(reply))
     for warning, filename, lineno, module in raised:
         if module is None and type(warning) is TailWarning:
             warn(str(warning))
@@ -90,9 +90,9 @@ def _dumps(thing: object) -> bytes:
     return file.getvalue()
 
 
-def _open(parcel: bytes) -> Any:
+def _load_plan(payload: bytes) -> Any:
     try:
-        return pickle.loads(parcel)
+        return pickle.loads(payload)
     except (ImportError, AttributeError) as error:
         raise InputError(
             f"A worker cannot load the study: {error}. Install that module on the workers, or "
@@ -100,32 +100,32 @@ def _open(parcel: bytes) -> Any:
         ) from None
 
 
-def _recorder(raised: list[_Raised]) -> Callable[..., None]:
+def _recorder(raised: list[_CaughtWarning]) -> Callable[..., None]:
     def record(warning: Warning, _: type, filename: str, lineno: int, *__: object) -> None:
         frame: FrameType | None = sys._getframe()
-        while frame and frame.f_code is not work.__code__:
+        while frame and frame.f_code is not run_chunk.__code__:
             if frame.f_code.co_filename == filename:
                 module = frame.f_globals.get("__name__", "")
-                return raised.append(_Raised(_portable(warning), filename, lineno, module))
+                return raised.append(_CaughtWarning(_picklable(warning), filename, lineno, module))
             frame = frame.f_back
         if frame:  # or else it comes from another thread, and not from the study
-            raised.append(_Raised(_portable(warning), filename, lineno, None))
+            raised.append(_CaughtWarning(_picklable(warning), filename, lineno, None))
         return None
 
     return record
 
 
-def _portable(error: Any) -> Any:
-    """The error itself if it survives the journey, or else its class and its message."""
+def _picklable(error: Any) -> Any:
+    """The error itself if it survives pickling, or else its class and its message."""
     try:
         if str(pickle.loads(_dumps(error))) == str(error):
             return error
     except Exception:
         pass
-    return _Bare(type(error), str(error))
+    return _ExceptionProxy(type(error), str(error))
 
 
-class _Bare(Exception):
+class _ExceptionProxy(Exception):
     """Arrives as an exception of the given class, whatever arguments that class asks for."""
 
     def __reduce__(self) -> tuple[Any, ...]:

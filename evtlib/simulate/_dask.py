@@ -12,9 +12,9 @@ from typing import Any
 from evtlib._errors import InputError
 from evtlib.simulate._identity import versions
 
-_GREETING = 5  # seconds for the scheduler to answer, and again for a first worker to join
-_PATIENCE = 30  # seconds without a result, before asking whether any worker is left
-_AHEAD = 4  # chunks submitted for each worker, beyond which results cannot pile up
+_CONNECT_TIMEOUT = 5  # seconds for the scheduler to answer, and again for a first worker to join
+_RESULT_TIMEOUT = 30  # seconds without a result, before asking whether any worker is left
+_PREFETCH = 4  # chunks submitted for each worker, beyond which results cannot pile up
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def connect(address: str) -> Iterator[Any]:
         ) from None
     dask: Any = distributed
     try:
-        client = dask.Client(address, timeout=_GREETING, set_as_default=False)
+        client = dask.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, or start one with "
@@ -37,21 +37,21 @@ def connect(address: str) -> Iterator[Any]:
         ) from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=_GREETING)
+            client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT)
         except TimeoutError:
             raise _no_workers(address) from None
         for worker, found in client.get_versions()["workers"].items():
             # A function sent by value is bytecode, which could crash another Python.
             python = found["packages"]["python"].split(".")[:2]
             if tuple(map(int, python)) != sys.version_info[:2]:
-                raise _unfit(worker, f"has Python {'.'.join(python)}")
+                raise _incompatible(worker, f"has Python {'.'.join(python)}")
         for worker, fault in client.run(_task(), versions()).items():
             if fault:
-                raise _unfit(worker, fault)
+                raise _incompatible(worker, fault)
         yield client
 
 
-def replies(client: Any, address: str, parcel: bytes, chunks: range) -> Generator[bytes]:
+def replies(client: Any, address: str, payload: bytes, chunks: range) -> Generator[bytes]:
     """In the order of the chunks. Dask computes again what a lost worker held."""
     from distributed import KilledWorker
 
@@ -60,14 +60,14 @@ def replies(client: Any, address: str, parcel: bytes, chunks: range) -> Generato
     try:
         for position in range(len(chunks)):
             if position % 64 == 0:  # workers may join or leave
-                ahead = _AHEAD * max(len(client.nthreads()), 1)
-            for chunk in islice(waiting, max(ahead - len(futures), 0)):
+                prefetch = _PREFETCH * max(len(client.nthreads()), 1)
+            for chunk in islice(waiting, max(prefetch - len(futures), 0)):
                 futures.append(
-                    client.submit(task, versions(), parcel, chunk, pure=False, priority=-chunk)
+                    client.submit(task, versions(), payload, chunk, pure=False, priority=-chunk)
                 )
             reply = _result(client, address, futures.popleft())
             if isinstance(reply, str):
-                raise _unfit("that joined late", reply)
+                raise _incompatible("that joined late", reply)
             yield reply
     except KilledWorker as error:
         raise InputError(
@@ -85,7 +85,7 @@ def replies(client: Any, address: str, parcel: bytes, chunks: range) -> Generato
 def _result(client: Any, address: str, future: Any) -> Any:
     while True:
         try:
-            return future.result(timeout=_PATIENCE)
+            return future.result(timeout=_RESULT_TIMEOUT)
         except TimeoutError:
             if not client.nthreads():
                 raise _no_workers(address) from None
@@ -94,23 +94,23 @@ def _result(client: Any, address: str, future: Any) -> Any:
 def _task() -> Callable[..., bytes | str]:
     """A local function is sent by value, so even a worker without evtlib can say what it lacks."""
 
-    def evtlib_study(wanted: str, parcel: bytes = b"", chunk: int = 0) -> bytes | str:
+    def evtlib_study(wanted: str, payload: bytes = b"", chunk: int = 0) -> bytes | str:
         try:
             evtlib = import_module("evtlib")
         except ImportError as error:
             return f"cannot import evtlib ({error})"
         try:
-            from evtlib.simulate import _identity, _parcel
+            from evtlib.simulate import _identity, _remote
         except ImportError:
             return f"has evtlib {evtlib.__version__}"
         if _identity.versions() != wanted:
             return f"has {_identity.versions()}"
-        return parcel and _parcel.work(parcel, chunk)
+        return payload and _remote.run_chunk(payload, chunk)
 
     return evtlib_study
 
 
-def _unfit(worker: str, fault: str) -> InputError:
+def _incompatible(worker: str, fault: str) -> InputError:
     return InputError(f"The Dask worker {worker} {fault}. Every worker needs {versions()}.")
 
 
