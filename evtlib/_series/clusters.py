@@ -71,6 +71,11 @@ class Excesses(Shown):
         return summary(f"Excesses over {number(self.threshold)}", rows)
 
 
+def record_and_peaks(found: Excesses) -> tuple[Record, Integers]:
+    """The record that the excesses come from, and the position in it of each cluster's peak."""
+    return found._record, found._positions  # noqa: SLF001
+
+
 def excesses(
     data: ArrayLike,
     threshold: float,
@@ -168,7 +173,8 @@ def extremal_index(
         raise InputError("The extremal index needs two values above the threshold. Lower it.")
     if run is not None:
         return float(1 / found.sizes.mean())
-    between = np.diff(found._positions).astype(float)
+    _, peaks = record_and_peaks(found)
+    between = np.diff(peaks).astype(float)
     if between.max() <= 2:
         raise InputError(
             "The values above the threshold form one stretch, so their waits show nothing. "

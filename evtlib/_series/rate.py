@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from evtlib._errors import InputError, warn
-from evtlib._series.clusters import Excesses
+from evtlib._series.clusters import Excesses, record_and_peaks
 from evtlib._series.division import divide
 
 
@@ -18,7 +18,7 @@ class Rate(NamedTuple):
 
 def cluster_rate(found: Excesses, per_period: float | None) -> Rate:
     """In a period of so many values or, if that is not given, in a year of watched time."""
-    record = found._record
+    record, peaks = record_and_peaks(found)
     if per_period is None:
         per_year = (
             "give the number of values in a year, like per_period=365. For independent values, "
@@ -44,16 +44,17 @@ def cluster_rate(found: Excesses, per_period: float | None) -> Rate:
             f"The record has no values in {names}. The return level assumes that the threshold is "
             "never passed then."
         )
-    shares = 1 / years[month[months.member[found._positions]]]
+    shares = 1 / years[month[months.member[peaks]]]
     return Rate(float(shares.sum()), float(shares.sum() ** 2 / (shares**2).sum()))
 
 
 def _warn_of_clusters(found: Excesses) -> None:
     """If a fifth of the excesses directly follow another, over and above chance."""
-    record, count = found._record, len(found)
+    record, peaks = record_and_peaks(found)
+    count = len(found)
     if (found.sizes > 1).any() or (record.dates is not None and not record.regular):
         return
-    following, expected = int((np.diff(found._positions) == 1).sum()), count**2 / len(record.values)
+    following, expected = int((np.diff(peaks) == 1).sum()), count**2 / len(record.values)
     if following > expected + count / 5 and stats.poisson.sf(following - 1, expected) < 1e-3:
         warn(
             f"{following:,} of the {count:,} excesses directly follow another, so one storm is "

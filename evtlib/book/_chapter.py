@@ -26,7 +26,7 @@ from evtlib.book import (
     _tables,
     _verdict_text,
 )
-from evtlib.book._explorer import Explorer
+from evtlib.book._explorer import Explorer, content_of
 from evtlib.book._ledger import Entry, Rule
 from evtlib.book._source import Notebook, Source, document_of
 from evtlib.plot import use_style
@@ -155,7 +155,7 @@ class Chapter:
             "sources": list(sources),
             "entries": drawn,
             "width": width,
-            "explorer": explorer._content if explorer else None,
+            "explorer": content_of(explorer) if explorer else None,
             "files": files,
             "summary": _figure_files.summary(data),
         }

@@ -126,6 +126,11 @@ class Explorer:
         return f"Explorer: {self._content['title']}, {self._frames:,} frames"
 
 
+def content_of(explorer: Explorer) -> dict[str, object]:
+    """What the page needs to draw an explorer, ready for JSON."""
+    return explorer._content  # noqa: SLF001
+
+
 def _sliders(sliders: Mapping[str, ArrayLike], start: Sequence[float]) -> list[dict[str, object]]:
     if not isinstance(sliders, Mapping) or len(sliders) not in (1, 2):
         raise InputError("sliders must map one or two labels to values, as {'k': [10, 20, 50]}.")

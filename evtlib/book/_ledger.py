@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, TypedDict
 import numpy as np
 import pandas as pd
 
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._home import HOME
 
@@ -86,9 +87,6 @@ class MonteCarlo:
     replicates: int
     published: int
 
-    def _tolerance(self, se: float) -> float:
-        return float(3.5 * se * np.sqrt(1 + self.replicates / self.published))
-
 
 @dataclass(frozen=True)
 class Optimiser:
@@ -98,11 +96,17 @@ class Optimiser:
     of its greatest value, about what the default settings of common optimisers reach.
     """
 
-    def _tolerance(self, se: float) -> float:
-        return se / 100
-
 
 Rule: TypeAlias = MonteCarlo | Optimiser | None
+
+
+def _tolerance(rule: MonteCarlo | Optimiser, se: float) -> float:
+    """What a rule allows beyond rounding, for a number with this standard error."""
+    if isinstance(rule, MonteCarlo):
+        return float(3.5 * se * np.sqrt(1 + rule.replicates / rule.published))
+    if isinstance(rule, Optimiser):
+        return se / 100
+    raise InputError(f"rule must be book.MonteCarlo(...) or book.Optimiser(), not {brief(rule)}.")
 
 
 @cache
@@ -137,7 +141,7 @@ def compare(
         setting = ", ".join(f"{name} = {row[name]}" for name in settings)
         mine = _matching(ours, {name: row[name] for name in settings})
         for quantity in (name for name in quantities if row[name]):
-            noise = rule._tolerance(mine[f"{quantity}_se"]) if rule else 0.0
+            noise = _tolerance(rule, mine[f"{quantity}_se"]) if rule else 0.0
             name = f"{setting}: {quantity}" if setting else quantity
             judged = _judge(name, row[quantity], mine[quantity], noise)
             labels = {"setting": setting, "quantity": quantity, "printed": row[quantity]}

@@ -13,7 +13,7 @@ from evtlib._fit import ParametricFit, TailFit, fitted_law
 from evtlib._fit.resampling import chunks
 from evtlib._sample import Sample, complete
 from evtlib._series import excesses
-from evtlib._series.clusters import Run
+from evtlib._series.clusters import Run, record_and_peaks
 from evtlib._series.dates import Duration
 from evtlib._series.division import WHOLE, Block, divide
 from evtlib._series.record import Kind
@@ -86,11 +86,12 @@ def dispersion_test(
       assumed    a list of events (the longest quiet spell is 22 days); judged from the dates
     """
     found = excesses(data, threshold, run=run, record=record, step=step)
-    blocks = divide(found._record, block)
+    series, peaks = record_and_peaks(found)
+    blocks = divide(series, block)
     if blocks.in_doubt:
-        found._record.warn_of_kind()
+        series.warn_of_kind()
     used = blocks.whole if blocks.whole.any() else blocks.coverage > WHOLE * blocks.coverage.max()
-    counts = np.bincount(blocks.member[found._positions], minlength=len(used))[used]
+    counts = np.bincount(blocks.member[peaks], minlength=len(used))[used]
     if len(counts) < 2 or not counts.any():
         raise InputError(
             f"The test needs two whole blocks and an exceedance in one, but there are "

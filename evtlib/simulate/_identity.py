@@ -68,7 +68,7 @@ def _parts(thing: Any) -> list[object]:
         case np.ndarray():
             return [thing.tolist()]
         case np.random.Generator() | np.random.RandomState():
-            return [thing._bit_generator]  # type: ignore[union-attr]
+            return [thing._bit_generator]  # type: ignore[union-attr]  # noqa: SLF001
         case ModuleType():
             return [thing.__name__]
         case partial():

@@ -3,6 +3,7 @@
 The plan and the reply are bytes, so a Dask scheduler needs neither evtlib nor the estimators.
 """
 
+import inspect
 import io
 import marshal
 import pickle
@@ -11,7 +12,7 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
-from types import CodeType, FrameType
+from types import CodeType
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -102,7 +103,7 @@ def _load_plan(payload: bytes) -> Any:
 
 def _recorder(raised: list[_CaughtWarning]) -> Callable[..., None]:
     def record(warning: Warning, _: type, filename: str, lineno: int, *__: object) -> None:
-        frame: FrameType | None = sys._getframe()
+        frame = inspect.currentframe()
         while frame and frame.f_code is not run_chunk.__code__:
             if frame.f_code.co_filename == filename:
                 module = frame.f_globals.get("__name__", "")

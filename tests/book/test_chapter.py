@@ -106,6 +106,8 @@ def test_the_optimiser_tolerance(chapter):
     ours["uncensored_share_se"] = 0
     table = chapter.compare(AIDS, ours, settings=["k"], rule=book.Optimiser())
     assert table["tolerance"].tolist() == pytest.approx([0.007, 0.005])
+    with pytest.raises(evt.InputError, match="rule must be"):
+        chapter.compare(AIDS, ours, settings=["k"], rule="optimiser")
 
 
 def test_a_figure_gives_its_sources_a_verdict_but_never_overrules_a_comparison(chapter):
