@@ -261,12 +261,9 @@ class Chapter:
         due = [x.id for x in items if x.source != self._name or _ledger.is_checkable(x.id)]
         if missing := [item for item in due if item not in self._entries]:
             raise InputError(f"No verdict yet on {', '.join(missing)}. Run the cells above first.")
-        numbers = {each.name: each.number for each in Source(HOME).chapters}
-        elsewhere = {
-            x.id: f"Chapter {numbers[x.chapter]}" for x in items if x.id not in self._entries
-        }
-        places = elsewhere | self._places
-        text = _verdict_text.summary_text(items, self._entries, places, not self._caveat)
+        text = _verdict_text.summary_text(
+            Source(HOME), items, self._entries, self._places, not self._caveat
+        )
         _show(text, kind="verdicts")
 
     def _has(self, item: _ledger.Item) -> bool:

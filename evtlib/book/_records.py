@@ -35,6 +35,12 @@ def record_of(output: Mapping[str, Any]) -> tuple[str | None, Any]:
     return record.get("kind"), record.get("content")
 
 
+def without_negative_zero(spec: str) -> str:
+    """A format with the option ``z``, under which -0.001 rounds to 0.00 and not to -0.00."""
+    sign = "+" if spec.startswith("+") else ""
+    return f"{sign}z{spec.lstrip('+z')}"
+
+
 def fill(text: str, numbers: Mapping[str, object]) -> str:
     """The text with each {glue}`name:format` replaced by its number, which in a formula is TeX."""
     formulas = list(_FORMULA.finditer(text))
@@ -46,7 +52,7 @@ def fill(text: str, numbers: Mapping[str, object]) -> str:
         value = numbers[name]
         if isinstance(value, str):
             return value
-        written = format(value, spec if isinstance(value, int) else "z" + spec)
+        written = format(value, spec if isinstance(value, int) else without_negative_zero(spec))
         if any(formula.start() < match.start() < formula.end() for formula in formulas):
             return written.replace(",", "{,}").replace("%", r"\%")
         return written.replace("-", "−")

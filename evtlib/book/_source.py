@@ -1,6 +1,7 @@
 """The book's source files, and the parameters of its notebooks."""
 
 import ast
+import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -158,6 +159,14 @@ class Source:
     @property
     def record(self) -> Path:
         return self.root / "book" / "record.json"
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        """The rows of a file in book/tables, if the book has it."""
+        path = self.root / "book" / "tables" / f"{name}.csv"
+        if not path.exists():
+            return []
+        with path.open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
 
     def select(self, names: Sequence[str]) -> list[Notebook]:
         """The named chapters in the book's order, or all of them if none is named."""

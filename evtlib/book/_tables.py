@@ -10,6 +10,7 @@ import pandas as pd
 
 from evtlib._errors import InputError
 from evtlib._results import Estimate, Interval
+from evtlib.book._records import without_negative_zero
 
 
 def markdown(data: pd.DataFrame, formats: str | Mapping[str, str]) -> str:
@@ -60,5 +61,4 @@ def _number(value: float, spec: str, *, whole: bool) -> str:
         return f"{value:.0f}"
     if not spec:
         spec = ",.0f" if whole or abs(value) >= 99.95 or not value else "#.3g"
-    sign = "+" * spec.startswith("+")
-    return format(value, f"{sign}z{spec.lstrip('+z')}")
+    return format(value, without_negative_zero(spec))

@@ -8,6 +8,7 @@ import pandas as pd
 from evtlib._display import number
 from evtlib.book._ledger import ComparisonCounts, Entry, Item, inventory, word_for
 from evtlib.book._records import escape
+from evtlib.book._source import Source
 
 HEAD = ("Result", "Printed", "Recomputed", "Tolerance", "Agrees")
 _OWN = " in this run, which is not the book's"
@@ -63,16 +64,22 @@ def comparison_text(entry: Entry, rows: Sequence[Sequence[str]], as_in_book: boo
 
 
 def summary_text(
-    items: Iterable[Item], entries: Mapping[str, Entry], places: Mapping[str, str], as_in_book: bool
+    source: Source,
+    items: Iterable[Item],
+    entries: Mapping[str, Entry],
+    places: Mapping[str, str],
+    as_in_book: bool,
 ) -> str:
     """A row for each compared item, and for each run of others with one place and one verdict.
 
     An item with no entry is one that a lesson draws, and only a run of that lesson has its verdict.
+    Its place is the lesson's number in ``source``.
     """
+    numbers = {chapter.name: chapter.number for chapter in source.chapters}
 
     def shared(item: Item) -> tuple[str, str, str]:
         if (entry := entries.get(item.id)) is None:
-            return item.kind, "drawn in a lesson", places[item.id]
+            return item.kind, "drawn in a lesson", f"Chapter {numbers[item.chapter]}"
         if entry["comparisons"]:
             return (
                 item.id,

@@ -134,6 +134,14 @@ def test_numbers_in_text():
 
 
 @pytest.mark.parametrize(
+    ("value", "spec", "text"),
+    [(-0.001, "z.2f", "0.00"), (-0.001, "+z.2f", "+0.00"), (0.25, "+.1%", "+25.0%")],
+)
+def test_a_format_in_text_may_have_its_own_sign_options(value, spec, text):
+    assert _records.fill(f"{{glue}}`x:{spec}`", {"x": value}) == text
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda c: c.compare(AIDS, {"k": 162, "gamma": 0.9}, settings=["k"]), "uncensored_share"),

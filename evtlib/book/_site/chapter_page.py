@@ -48,9 +48,8 @@ def _hide_machinery(cell: NotebookNode) -> None:
 def _verdicts(run: ChapterRun, pages: Pages) -> str:
     """The table of a thesis's items, with those that lessons draw, and a link to each."""
     book = pages.edition
-    lessons = {each.name: each for each in book.source.chapters}
     items = [item for item in inventory().values() if item.source == run.chapter.name]
-    places = {item.id: f"Chapter {lessons[item.chapter].number}" for item in items}
+    places: dict[str, str] = {}
     for figure in book.figures.values():
         places |= dict.fromkeys(figure.record["sources"], f"{{numref}}`{figure.id}`")
     for name, verdict in book.verdicts.items():
@@ -58,7 +57,7 @@ def _verdicts(run: ChapterRun, pages: Pages) -> str:
             places[name] = f"{pages.over_seeds(name)} {{ref}}`Compare <{verdict.anchor}>`."
     entries = {name: verdict.entry for name, verdict in book.verdicts.items()}
     compared_first = sorted(items, key=lambda item: not is_checkable(item.id))
-    return _verdict_text.summary_text(compared_first, entries, places, not run.caveat)
+    return _verdict_text.summary_text(book.source, compared_first, entries, places, not run.caveat)
 
 
 def _lift(run: ChapterRun, position: int, cell: NotebookNode, pages: Pages) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Everything that one build of the book shows: its runs, figures, verdicts and settings."""
 
-import csv
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -136,19 +135,11 @@ class Edition:
                 raise BuildError(f"No verdict on {item.id}. Compare it, or name it as a source.")
         return found
 
-    def table(self, name: str) -> list[dict[str, str]]:
-        """The rows of a file in book/tables, if the book has it."""
-        path = self.source.root / "book" / "tables" / f"{name}.csv"
-        if not path.exists():
-            return []
-        with path.open(encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
-
     @cached_property
     def seeds(self) -> dict[str, Counter[str]]:
         """For each item that depends on the seed, its verdicts under the seeds that were tried."""
         found: dict[str, Counter[str]] = {}
-        for row in self.table("seeds"):
+        for row in self.source.table("seeds"):
             found.setdefault(row["id"], Counter())[row["verdict"]] += 1
         return found
 

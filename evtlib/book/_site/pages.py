@@ -79,7 +79,7 @@ class Pages:
 
     def _table(self, name: str, order: str = "") -> list[dict[str, str]]:
         """The rows of a file in book/tables. In the order of a column, each has its initial."""
-        rows = self.edition.table(name)
+        rows = self.edition.source.table(name)
         if not order:
             return rows
         rows = sorted((row for row in rows if row[order]), key=lambda row: letters(row[order]))

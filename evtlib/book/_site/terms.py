@@ -4,7 +4,6 @@ A lesson's first use of a term links to its entry. A search for the term, or for
 to the section that defines it.
 """
 
-import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
+
+from evtlib.book._source import Source
 
 # Phrases that hold a term, and do not mean it.
 _OTHER_SENSES = ("in excess of", "prior to", "proportional hazard", "residual life")
@@ -41,11 +42,7 @@ class GlossaryTerm:
 
 
 def read(root: Path) -> list[GlossaryTerm]:
-    path = root / "book" / "tables" / "terms.csv"
-    if not path.exists():
-        return []
-    with path.open(encoding="utf-8", newline="") as file:
-        return [GlossaryTerm.of(row) for row in csv.DictReader(file) if row["definition"]]
+    return [GlossaryTerm.of(row) for row in Source(root).table("terms") if row["definition"]]
 
 
 def first_uses(
