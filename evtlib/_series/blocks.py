@@ -24,11 +24,22 @@ class BlockMaxima(Shown):
     Attributes
     ----------
     values : ndarray
-        The maxima, in time order.
+        The maxima of the blocks that are used, in time order.
     missing, short : tuple
-        The blocks with no value, and those with too few.
+        The labels of the blocks with no value, and of those with too few.
     assumed : str
         For calendar blocks, what kind of record it was taken for, in words.
+
+    See Also
+    --------
+    block_maxima : Makes it.
+    fit_gev : Fits a generalised extreme value distribution to it.
+
+    Examples
+    --------
+    >>> maxima = evt.block_maxima([1, 7, 9, 2, 6], 2, incomplete="drop")
+    >>> maxima.values, maxima.short
+    (array([7., 9.]), (2,))
     """
 
     values: Floats
@@ -38,7 +49,15 @@ class BlockMaxima(Shown):
     assumed: str = ""
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for every block: its maximum, its count, its coverage and whether it is used."""
+        """A table with a row for every block, used or not.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by ``block``. The columns are the ``maximum``, the ``count`` of values, the
+            ``coverage``, which is the share of the block that was watched, and whether the block is
+            ``used``. A missing block has NaN as its maximum.
+        """
         return self._table.copy()
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
@@ -79,17 +98,41 @@ def block_maxima(
         from a dated Series first; the gaps that they leave are then reported.
     block : int or {"year", "quarter", "month", "week"}
         So many consecutive values, numbered from 0, or a period of the local calendar.
-    incomplete : str
+    incomplete : {"warn", "keep", "drop"}, default "warn"
         What to do with short blocks, whose maxima tend to be too low. ``"warn"`` keeps them, and
-        raises a `TailWarning` if any block is short or missing.
+        gives a `TailWarning` if any block is short or missing. ``"keep"`` keeps them without that
+        warning, and ``"drop"`` leaves them out.
     record : {"regular", "events"}, optional
         A regular record, such as a gauge's, should have a value at every step, so a longer wait
         is a gap. In a list of events, such as claims, it is only a quiet spell. By default the
         dates decide. The result's ``assumed`` says how, and a close call gives a warning.
-    step : duration, optional
+    step : str or timedelta, optional
         The step of a regular record, such as ``"1D"``. By default ten equal waits in a row set
         it, so it may change along the record. Times of the week that have next to no values, such
         as weekends, are then no gaps.
+
+    Returns
+    -------
+    BlockMaxima
+        The maxima in time order, with the labels of the missing and the short blocks.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or infinite, if ``data`` is a `Sample`, which has lost its order, if a
+        calendar block or ``step`` is given without dates, or if a list of events is given a step.
+
+    Warns
+    -----
+    TailWarning
+        If a block is short or missing under ``incomplete="warn"``, if no calendar block is left, if
+        the kind of record is in doubt and decides which blocks are short, or if rows repeat both a
+        date and a value.
+
+    See Also
+    --------
+    fit_gev : Fit a generalised extreme value distribution to the maxima.
+    excesses : Take the values above a threshold instead.
 
     Examples
     --------

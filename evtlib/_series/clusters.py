@@ -30,15 +30,25 @@ class Excesses(Shown):
     values : ndarray
         The peak of each cluster less the threshold, in time order.
     threshold : float
-        The threshold.
+        The threshold, in the units of the record.
     sizes : ndarray
         The number of values above it in each cluster.
+
+    See Also
+    --------
+    excesses : Makes it.
+
+    Examples
+    --------
+    >>> found = evt.excesses([1, 7, 9, 2, 6, 1, 1, 8], threshold=5, run=2)
+    >>> found.values, found.sizes.tolist()
+    (array([4., 3.]), [3, 1])
     """
 
     values: Floats
     threshold: float
     sizes: Integers
-    _record: Record
+    _record: "Record"  # in quotes, so that help() shows no private path
     _positions: Integers
 
     @property
@@ -47,7 +57,14 @@ class Excesses(Shown):
         return self._record.assumed
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each cluster, indexed by the local date or the position of its peak."""
+        """A table with a row for each cluster.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by the local date of the cluster's peak, or without dates by its position. The
+            columns are the ``peak``, its ``excess`` over the threshold, and the cluster's ``size``.
+        """
         import pandas as pd
 
         dates, peaks = self._record.dates, self._record.values[self._positions]
@@ -92,13 +109,39 @@ def excesses(
         Values in time order, or a Series indexed by dates in any order.
     threshold : float
         Only values strictly above it count.
-    run : int, or a duration such as ``"3D"``
+    run : int, str or timedelta, default 0
         A cluster ends after this many consecutive values at or below the threshold, and only its
         peak is kept. With 0, every value above is a cluster. A gap in a dated record of over ten
-        usual steps ends a cluster too. With a duration, which needs dates,
-        two such values belong together if they are at most that far apart.
-    record, step
-        As in `block_maxima`. They decide what is a gap, and so how long the record was watched.
+        usual steps ends a cluster too. With a duration such as ``"3D"``, which needs dates, two
+        values above the threshold belong together if they are at most that far apart.
+    record : {"regular", "events"}, optional
+        Whether a long wait between dates is a gap or a quiet spell, as in `block_maxima`. By
+        default the dates decide. With ``step``, it settles how long the record was watched.
+    step : str or timedelta, optional
+        The step of a regular record, such as ``"1D"``. By default it is found from the dates.
+
+    Returns
+    -------
+    Excesses
+        The peak of each cluster less the threshold, in time order, with the clusters' sizes.
+
+    Raises
+    ------
+    InputError
+        If no value is above the threshold, if a value is missing or infinite, if ``data`` is a
+        `Sample`, which has lost its order, or if a duration is given without dates.
+
+    Warns
+    -----
+    TailWarning
+        If rows repeat both a date and a value, or if ``run`` counts values and many values
+        above the threshold share a date, so that their order is unknown.
+
+    See Also
+    --------
+    fit_gpd : Fit a generalised Pareto distribution to the excesses.
+    extremal_index : How strongly the values above the threshold cluster.
+    block_maxima : Take the largest value of each block instead.
 
     Examples
     --------
@@ -160,7 +203,48 @@ def extremal_index(
     With ``run``, it is the number of clusters that `excesses` finds, over the number of values
     above the threshold. Without, it is the intervals estimator of Ferro and Segers (2003), which
     needs no such choice, and counts the waits between exceedances in values, not in time.
-    The arguments are those of `excesses`.
+
+    Parameters
+    ----------
+    data : array_like or Series
+        Values in time order, or a Series indexed by dates in any order.
+    threshold : float
+        Only values strictly above it count.
+    run : int, str or timedelta, optional
+        What ends a cluster, as in `excesses`: a number of values at or below the threshold, or a
+        duration such as ``"3D"``. By default the intervals estimator is used.
+    record : {"regular", "events"}, optional
+        Whether a long wait between dates is a gap or a quiet spell, as in `block_maxima`. By
+        default the dates decide.
+    step : str or timedelta, optional
+        The step of a regular record, such as ``"1D"``. By default it is found from the dates.
+
+    Returns
+    -------
+    float
+        The estimate, which is above 0 and at most 1.
+
+    Raises
+    ------
+    InputError
+        If `excesses` would refuse the arguments, or if fewer than two values are above the
+        threshold. Without ``run``, also if no two successive exceedances are more than two
+        positions apart.
+
+    Warns
+    -----
+    TailWarning
+        If rows repeat both a date and a value, or if the waits are counted in values and many
+        values above the threshold share a date, so that their order is unknown.
+
+    See Also
+    --------
+    excesses : The clusters themselves.
+
+    References
+    ----------
+    Ferro, C. A. T. and Segers, J. (2003). Inference for clusters of extreme values. *Journal of the
+    Royal Statistical Society, Series B*, 65(2), 545-556.
 
     Examples
     --------

@@ -46,6 +46,21 @@ class Chapter:
     name : str
         The notebook's file name without its suffix, such as ``"07_censoring"`` or
         ``"laidi2021"``.
+
+    Raises
+    ------
+    InputError
+        If ``name`` is neither a number followed by words, nor the key of a source work.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from evtlib import book
+    >>> with plt.rc_context():  # here, to undo the book's style
+    ...     chapter = book.Chapter("soltane2016")
+    >>> chapter.printed("soltane2016-result-aids-index")
+         k gamma uncensored_share
+    0  162  0.90             0.29
     """
 
     def __init__(self, name: str) -> None:
@@ -72,7 +87,19 @@ class Chapter:
             _show(f"**{_records.escape(self._caveat)}**", kind="caveat")
 
     def glue(self, **values: float | str) -> None:
-        """Name numbers or words, so that the text below can quote them."""
+        """Name numbers or words, so that the text below can quote them.
+
+        Parameters
+        ----------
+        **values : float or str
+            One number or text for each name. A later Markdown cell quotes it by that name with the
+            ``glue`` role. Infinity is shown as ∞.
+
+        Raises
+        ------
+        InputError
+            If a value is NaN, or is not a single number or text.
+        """
         plain = {name: np.asarray(value).tolist() for name, value in values.items()}
         for name, value in plain.items():
             if not isinstance(value, int | float | str) or (
@@ -84,7 +111,18 @@ class Chapter:
         _records.emit("numbers", plain)
 
     def text(self, markdown: str) -> None:
-        """Show a paragraph with the numbers glued so far. Working copies of notebooks use this."""
+        """Show a paragraph with the numbers glued so far. Working copies of notebooks use this.
+
+        Parameters
+        ----------
+        markdown : str
+            The paragraph. Each ``glue`` role in it is replaced by its number.
+
+        Raises
+        ------
+        InputError
+            If it quotes a name that has not been given to `glue`.
+        """
         _show(_records.fill(markdown, self._numbers))
 
     def figure(
@@ -107,21 +145,27 @@ class Chapter:
         id : str
             A slug of words. It names the figure's files, is cited, and never changes.
         figure : matplotlib.figure.Figure
-            It is closed afterwards.
-        title : str
+            The drawing. It is closed afterwards.
+        title : str, optional
             A few words in plain text, with no full stop, by which the figure is listed and cited.
             Without it, the id stands in.
         caption, alt : str
             Plain text: what to see in it, and what it looks like to someone who cannot.
         data : DataFrame
-            The numbers drawn.
-        sources : sequence of str, or mapping of str to str
+            The numbers drawn, which the site offers as a CSV file.
+        sources : sequence of str, or mapping of str to str, optional
             The inventory items that it stands for, each with a note on how it departs from them
             if need be. Unless an item is also compared, its verdict is ``redrawn``.
-        substituted : bool
+        substituted : bool, default False
             Whether other data stand in for the source's, which makes that the verdict.
         explorer : Explorer, optional
             Sliders that extend the figure. The site shows them under it.
+
+        Raises
+        ------
+        InputError
+            If ``id`` is not a slug, if the caption, the alt text or the data are empty, if
+            ``figure`` is already registered under another id, or if a source is not this chapter's.
         """
         _check_id(id, "figure")
         if not (caption and alt and isinstance(data, pd.DataFrame) and len(data)):
@@ -177,9 +221,16 @@ class Chapter:
             formulas. The index is shown, unless it is just the rows' positions.
         caption : str
             One paragraph of Markdown: what the table holds, and what to see in it.
-        formats : str or mapping of str to str
+        formats : str or mapping of str to str, optional
             A format such as ``".2f"`` or ``".0%"`` for every column, or for each by its name.
             Without one, a number has three significant digits. A year needs ``"d"``.
+
+        Raises
+        ------
+        InputError
+            If ``id`` is not a slug, if the caption or the data are empty, if the headings are not
+            one row of distinct names, if ``formats`` names no column, or if a cell has another type
+            than those above.
         """
         _check_id(id, "table")
         if not (caption and isinstance(data, pd.DataFrame) and len(data)):
@@ -192,16 +243,49 @@ class Chapter:
         _show(f"**{label}.** {caption}\n\n{body}", kind="table", content=record)
 
     def printed(self, item: str) -> pd.DataFrame:
-        """An item's printed results from ``data/published``, with every cell as text."""
+        """An item's printed results, from ``data/published``.
+
+        Parameters
+        ----------
+        item : str
+            An id from ``data/published/inventory.csv``.
+
+        Returns
+        -------
+        DataFrame
+            The printed table. Every cell is text, which keeps its number of decimals.
+
+        Raises
+        ------
+        InputError
+            If ``item`` is not this chapter's, or has no printed results.
+        """
         return _ledger.printed(self._own(item))
 
     def check_laws(self, item: str) -> pd.DataFrame:
-        """Our side of a table of common distributions, to pass to `compare` with the setting law.
+        """Our side of a printed table of common distributions, to pass to `compare`.
 
         Each printed formula is evaluated at three sets of parameters. A tail must match SciPy's, a
-        moment a numerical integral, and an index must lie within 0.01 of a numerical limit. A
-        formula that holds is returned as it is, and one that fails is replaced by its worst trial.
-        A table of indices also gets the lists of values ``printed`` and ``computed``.
+        moment a numerical integral, and an extreme value index must lie within 0.01 of a numerical
+        limit.
+
+        Parameters
+        ----------
+        item : str
+            The inventory id of a table of tails, of domains of attraction, or of moments.
+
+        Returns
+        -------
+        DataFrame
+            The printed columns, to compare with ``settings=["law"]``. A formula that holds is
+            returned as it is, and one that fails is replaced by its worst trial. A table of extreme
+            value indices also gets the printed ``formula``, and the lists of values ``printed`` and
+            ``computed``.
+
+        Raises
+        ------
+        InputError
+            If ``item`` is not this chapter's, or is no table of distributions.
         """
         return _distribution_tables.check(self.printed(item))
 
@@ -227,13 +311,13 @@ class Chapter:
         ours : DataFrame or mapping
             The same columns as the printed table. With a rule, each also has its standard error
             in a column that adds ``_se`` to its name.
-        settings : sequence of str
+        settings : sequence of str, optional
             The columns that are inputs, such as n. They match our rows to the printed ones.
         rule : MonteCarlo or Optimiser, optional
             For numbers that were simulated, or found by a numerical search.
-        note : str
+        note : str, optional
             What was tried and the likely cause. It is required unless everything agrees.
-        misprint : str
+        misprint : str, optional
             A misprint that was read as meant. What would be ``reproduced`` is then ``corrected``.
 
         Returns
@@ -242,6 +326,17 @@ class Chapter:
             A row for each comparison. It is ``informative`` if it disagrees, or if its tolerance is
             at most a quarter of the printed number, and only those count for the verdict. ``loose``
             marks the others, where that is due to the rule and not just to rounding.
+
+        Raises
+        ------
+        InputError
+            If ``item`` is not this chapter's or has no printed results, if ``ours`` lacks a column,
+            if a printed row is not matched by exactly one of ours, or if a result disagrees and
+            there is no ``note``.
+
+        See Also
+        --------
+        plot_comparison : Draws the table that is returned.
         """
         table = ours if isinstance(ours, pd.DataFrame) else pd.DataFrame([ours])
         table = _ledger.compare(self.printed(item), table, settings, rule)
@@ -256,6 +351,11 @@ class Chapter:
 
         In the notebook of a thesis, every item with printed numbers must have been compared by now.
         Its other items may be drawn in lessons.
+
+        Raises
+        ------
+        InputError
+            If an item that is due has been neither compared nor drawn.
         """
         items = [item for item in _ledger.inventory().values() if self._has(item)]
         due = [x.id for x in items if x.source != self._name or _ledger.is_checkable(x.id)]

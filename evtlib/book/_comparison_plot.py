@@ -15,9 +15,26 @@ def plot_comparison(table: pd.DataFrame, quantities: Mapping[str, str]) -> Figur
     Parameters
     ----------
     table : DataFrame
-        As returned by `Chapter.compare`.
+        The comparisons, as returned by `Chapter.compare`.
     quantities : mapping of str to str
         The printed columns to show, one in each panel, with their axis labels.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each quantity, with a row for each setting. Pass it to `Chapter.figure`.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import pandas as pd
+    >>> from evtlib import book
+    >>> row = {"setting": "n = 500", "quantity": "bias", "published": 0.12}
+    >>> row |= {"reproduced": 0.11, "tolerance": 0.02, "agrees": True}
+    >>> figure = book.plot_comparison(pd.DataFrame([row]), {"bias": "Bias"})
+    >>> figure.axes[0].get_xlabel()
+    'Bias'
+    >>> plt.close(figure)
     """
     height = 1.3 + 0.27 * table["setting"].nunique()
     figure, axes = plt.subplots(

@@ -47,6 +47,16 @@ class Explorer:
         larger ``dot`` take a tuple ``(x, y)``, and ``band`` takes ``(x, low, high)``. The
         reference lines ``hline`` and ``vline`` take a number, or several.
 
+    Raises
+    ------
+    InputError
+        If a slider, a panel or a frame does not have the form above, if ``start`` is not among the
+        sliders' values, or if the frames are too many or too large.
+
+    See Also
+    --------
+    Chapter.figure : Takes it as ``explorer``.
+
     Notes
     -----
     The page holds every frame, so there may be at most 2,000 of them, in 250 kB. Coordinates are
@@ -57,8 +67,8 @@ class Explorer:
     >>> from evtlib import book
     >>> x = np.geomspace(1, 100)
     >>> def frame(gamma):
-    ...     law = evt.simulate.pareto(gamma)
-    ...     return {"Pareto": (x, law.sf(x)), "99% quantile": f"{law.ppf(0.99):.1f}"}
+    ...     pareto = evt.simulate.pareto(gamma)
+    ...     return {"Pareto": (x, pareto.sf(x)), "99% quantile": f"{pareto.ppf(0.99):.1f}"}
     >>> axes = {"xlabel": "x", "ylabel": "S(x)", "xlim": (1, 100), "ylim": (0, 1), "xscale": "log"}
     >>> book.Explorer(
     ...     frame,

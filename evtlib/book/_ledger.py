@@ -79,9 +79,20 @@ class MonteCarlo:
     Parameters
     ----------
     replicates : int
-        The number used here.
+        The number of replicates behind our result.
     published : int
-        The number used in the source.
+        The number of replicates behind the printed one.
+
+    See Also
+    --------
+    Chapter.compare : Takes it as ``rule``.
+    Optimiser : The rule for a number found by a numerical search.
+
+    Examples
+    --------
+    >>> from evtlib import book
+    >>> book.MonteCarlo(2000, published=100)
+    MonteCarlo(replicates=2000, published=100)
     """
 
     replicates: int
@@ -94,6 +105,17 @@ class Optimiser:
 
     That is how far from the maximum a search may stop when the log-likelihood is within 0.00005
     of its greatest value, about what the default settings of common optimisers reach.
+
+    See Also
+    --------
+    Chapter.compare : Takes it as ``rule``.
+    MonteCarlo : The rule for a simulated number.
+
+    Examples
+    --------
+    >>> from evtlib import book
+    >>> book.Optimiser()
+    Optimiser()
     """
 
 

@@ -24,16 +24,30 @@ def bootstrap_mean(
     ----------
     estimates : array_like
         The m estimates, along the last axis. Any other axes share the same resampled positions.
-    resamples : int
-        The number of resamples.
+    resamples : int, default 10000
+        The number of resamples, at least 2.
     rng : int or Generator, optional
-        The seed.
+        The seed. By default every call draws other resamples.
 
     Returns
     -------
     Estimate
-        The mean and the standard deviation of the resampled means. The default interval,
+        The mean and the standard deviation of the resampled means. The default confidence interval,
         ``"student"``, has m - 1 degrees of freedom. The thesis writes n - 1, and has n = m.
+
+    Raises
+    ------
+    InputError
+        If an estimate is not finite, or if there are fewer than two estimates or two resamples.
+
+    See Also
+    --------
+    study : The bias of an estimator, with its Monte Carlo standard error.
+
+    References
+    ----------
+    Ameraoui, A. (2017). *Étude d'un modèle des valeurs extrêmes en présence de censure aléatoire à
+    droite*. Doctoral thesis, Université des Sciences et de la Technologie Houari Boumediene.
 
     Examples
     --------

@@ -63,17 +63,31 @@ def coverage(
 
     Parameters
     ----------
-    estimates : Estimate, or Interval of arrays
-        The results for a batch, with the replicates along the first axis.
+    estimates : Estimate or Interval
+        The results for a batch, with the replicates along the first axis: an `~evtlib.Estimate`, or
+        an `~evtlib.Interval` of two arrays of confidence limits.
     truth : float or array_like
-        The true value.
-    confidence_level, method
-        As in `~evtlib.Estimate.interval`.
+        The true value. An array is broadcast against the confidence limits.
+    confidence_level : float, default 0.95
+        The level at which to compute the confidence intervals of an ``Estimate``.
+    method : str, optional
+        The kind of confidence interval, as in `~evtlib.Estimate.interval`. By default it is the
+        estimate's own. It cannot be given with an ``Interval``.
 
     Returns
     -------
     Estimate
-        The share, with its Monte Carlo standard error.
+        The share, with its Monte Carlo standard error. It keeps any axes after the first.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two replicates, or if ``method`` comes with an ``Interval``.
+
+    See Also
+    --------
+    interval_score : Weighs the misses against the width.
+    study : Reports both for several estimators.
 
     Examples
     --------
@@ -92,14 +106,46 @@ def interval_score(
     *,
     method: str | None = None,
 ) -> Estimate:
-    r"""The mean width of the intervals plus a penalty for each miss. Lower is better.
+    r"""The mean width of the confidence intervals plus a penalty for each miss. Lower is better.
 
     .. math:: (u - l) + \frac{2}{\alpha} (l - \theta)_+ + \frac{2}{\alpha} (\theta - u)_+
 
-    Here :math:`(l, u)` is an interval of level :math:`1 - \alpha`, and :math:`\theta` the truth.
-    Coverage can be bought with width, but this score cannot (Gneiting and Raftery, 2007). It is
-    infinite if any interval is unbounded, and leaves out the replicates with no interval. The
-    arguments are those of `coverage`.
+    Here :math:`(l, u)` is a confidence interval of level :math:`1 - \alpha`, and :math:`\theta` the
+    truth. Coverage can be bought with width, but this score cannot (Gneiting and Raftery, 2007). It
+    is infinite if any interval is unbounded, and leaves out the replicates with no interval.
+
+    Parameters
+    ----------
+    estimates : Estimate or Interval
+        The results for a batch, with the replicates along the first axis: an `~evtlib.Estimate`, or
+        an `~evtlib.Interval` of two arrays of confidence limits.
+    truth : float or array_like
+        The true value. An array is broadcast against the confidence limits.
+    confidence_level : float, default 0.95
+        The level :math:`1 - \alpha`, which sets the penalty. For an ``Interval``, give the level at
+        which it was computed.
+    method : str, optional
+        The kind of confidence interval, as in `~evtlib.Estimate.interval`. By default it is the
+        estimate's own. It cannot be given with an ``Interval``.
+
+    Returns
+    -------
+    Estimate
+        The mean score, with its Monte Carlo standard error. It keeps any axes after the first.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two replicates, or if ``method`` comes with an ``Interval``.
+
+    See Also
+    --------
+    coverage : The share of the confidence intervals that hold the truth.
+
+    References
+    ----------
+    Gneiting, T. and Raftery, A. E. (2007). Strictly proper scoring rules, prediction, and
+    estimation. *Journal of the American Statistical Association*, 102(477), 359-378.
 
     Examples
     --------

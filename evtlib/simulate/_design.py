@@ -13,9 +13,30 @@ _PIECE = 30_000  # SciPy takes half the time on pieces that fit the cache. No dr
 
 
 def censoring_index(gamma: float, uncensored_share: float) -> float:
-    r"""The index that a censoring law needs, to leave this share of a heavy tail uncensored.
+    r"""The extreme value index of censoring times that leave a share of a heavy tail uncensored.
 
     It solves :math:`p = \gamma_C / (\gamma + \gamma_C)` for :math:`\gamma_C`.
+
+    Parameters
+    ----------
+    gamma : float
+        The extreme value index of the variable of interest, above 0.
+    uncensored_share : float
+        The share p of the values far out in the tail that are uncensored, strictly between 0 and 1.
+
+    Returns
+    -------
+    float
+        The extreme value index :math:`\gamma_C` of the censoring times.
+
+    Raises
+    ------
+    InputError
+        If either argument is outside its range.
+
+    See Also
+    --------
+    Design : Takes the distribution of the censoring times as ``censoring``.
 
     Examples
     --------
@@ -28,22 +49,33 @@ def censoring_index(gamma: float, uncensored_share: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    r"""A recipe for simulated samples, complete, or randomly censored or truncated on the right.
+    """A recipe for simulated samples, complete, or randomly censored or truncated on the right.
 
     Parameters
     ----------
     law : frozen SciPy distribution
-        The law of the variable of interest.
+        The distribution of the variable of interest.
     censoring : frozen SciPy distribution, optional
-        The law of an independent censoring variable. `censoring_index` helps to choose one.
+        The distribution of an independent censoring time. `censoring_index` helps to choose one.
     uncensored_share : float, optional
-        Censor instead with the survival function :math:`S^{(1-p)/p}`, where S is that of
-        ``law``. Values of every size are then uncensored with the same chance p, which may be 1.
+        Censor instead with the survival function :math:`S^{(1-p)/p}`, where S is that of ``law``.
+        Values of every size are then uncensored with the same probability p, which may be 1.
     truncation : frozen SciPy distribution, optional
-        The law of an independent truncation limit. A value above its limit is never seen, and
-        pairs are drawn until n have been.
-    min_at_risk : int
+        The distribution of an independent truncation bound. A value above its bound is never seen,
+        and pairs are drawn until n have been.
+    min_at_risk : int, default 1
         The floor on the risk sets of truncated samples, as in `~evtlib.Sample`.
+
+    Raises
+    ------
+    InputError
+        If a distribution is not frozen, if more than one of ``censoring``, ``uncensored_share`` and
+        ``truncation`` is given, if the share is not above 0 and at most 1, or if ``min_at_risk`` is
+        changed without ``truncation``.
+
+    See Also
+    --------
+    study : Apply estimators to many samples of a design.
 
     Examples
     --------
@@ -78,7 +110,36 @@ class Design:
 
     @quiet
     def draw(self, n: int, *, replicates: int | None = None, rng: _checks.Seed = None) -> Sample:
-        """One sample of size ``n``, or a batch of so many replicates."""
+        """Draw one sample, or a batch of replicates.
+
+        Without truncation, one seed gives the same underlying values whatever the censoring, and
+        the same first replicates whatever their number.
+
+        Parameters
+        ----------
+        n : int
+            The size of each sample. Under truncation it counts the values that are seen.
+        replicates : int, optional
+            The number of samples in a batch. By default there is one sample, and no batch.
+        rng : int or Generator, optional
+            The seed. By default every call gives other values.
+
+        Returns
+        -------
+        Sample
+            Its values have shape ``(n,)``, or ``(replicates, n)`` for a batch.
+
+        Raises
+        ------
+        InputError
+            If ``n`` or ``replicates`` is not a positive whole number, or if fewer than one value in
+            a thousand falls below its truncation bound.
+
+        Examples
+        --------
+        >>> evt.simulate.Design(evt.simulate.pareto(0.5)).draw(100, rng=1).values.shape
+        (100,)
+        """
         rows = () if replicates is None else (_checks.count(replicates, "replicates"),)
         shape, stream = (*rows, _checks.count(n, "n")), _checks.generator(rng)
         make = Sample.batch if rows else Sample

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from typing_extensions import TypeAliasType
 
 from evtlib._errors import InputError
 from evtlib._sample import Sample
@@ -12,7 +13,9 @@ from evtlib.simulate import _identity
 from evtlib.simulate._design import Design
 from evtlib.simulate._error_sums import ErrorSums, EstimatorResult, sum_errors
 
-Estimator: TypeAlias = Callable[[Sample], EstimatorResult | Mapping[str, EstimatorResult]]
+Estimator = TypeAliasType(
+    "Estimator", Callable[[Sample], EstimatorResult | Mapping[str, EstimatorResult]]
+)
 ChunkSums: TypeAlias = tuple[ErrorSums, ...]
 """One for each estimator, or for each of its named results."""
 

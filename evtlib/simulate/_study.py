@@ -41,22 +41,23 @@ def study(
     Parameters
     ----------
     design : Design or frozen SciPy distribution
-        What to draw. A bare law gives complete samples.
+        What to draw. A bare distribution gives complete samples.
     estimators : mapping of str to callable
         Each takes a batch and returns an `~evtlib.IndexPath`, an `~evtlib.Estimate`, a
         `~evtlib.risk.RiskPath`, or an array with one value, or one path over k, for each replicate.
-        For an interval of your own, return the pair ``(values, Interval(low, high))``. To get
-        several rows from one fit, return a mapping of their names to such results.
+        For a confidence interval of your own, return the pair ``(values, Interval(low, high))``. To
+        get several rows from one fit, return a mapping of their names to such results.
     n, replicates : int
-        The size of each sample, and their number.
+        The size of each sample, and their number, which is at least 2.
     truth : float or mapping of str to float
         The true value, for all the estimators or for each.
     rng : int or Generator, optional
-        The seed.
-    confidence_level : float
-        Of the intervals whose coverage is measured.
+        The seed. By default every call draws other samples.
+    confidence_level : float, default 0.95
+        The level of the confidence intervals whose coverage is measured.
     method : str or mapping of str to str, optional
-        The kind of interval, as in `~evtlib.Estimate.interval`, for all the rows or for some.
+        The kind of confidence interval, as in `~evtlib.Estimate.interval`, for all the rows or for
+        some. By default each estimate has its own.
     batch_size : int, optional
         The replicates in each batch, which is the unit of work for a core and for a checkpoint. By
         default a batch has about 250,000 values, so lower this for a slow estimator. Each batch
@@ -82,6 +83,24 @@ def study(
         intervals, as does ``score``, which is `interval_score`. Each of these has its Monte Carlo
         standard error in a column that adds ``_se`` to its name. ``failed`` counts the replicates
         with no finite estimate: they are left out of the means, and count as misses in `coverage`.
+
+    Raises
+    ------
+    InputError
+        If an estimator returns the wrong type or shape, or ``truth`` has no value for it. If both
+        ``jobs`` and ``scheduler`` are given, or ``checkpoint`` without ``rng``. If workers or a
+        checkpoint are used, and an estimator draws from a generator that all batches share. If a
+        checkpoint is damaged, an estimator cannot be sent to a worker, or the workers cannot be
+        reached, have other versions, or die.
+
+    See Also
+    --------
+    Design : How the samples are censored or truncated.
+    coverage, interval_score : The same two measures, for a batch of your own.
+
+    Notes
+    -----
+    An estimator's own warnings and errors reach the caller, also from a worker.
 
     Examples
     --------
