@@ -96,7 +96,8 @@ def study(
     See Also
     --------
     Design : How the samples are censored or truncated.
-    coverage, interval_score : The same two measures, for a batch of your own.
+    coverage : The same measure of confidence intervals, for a batch of your own.
+    interval_score : The score, for a batch of your own.
 
     Notes
     -----
