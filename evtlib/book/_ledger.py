@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, TypedDict
 import numpy as np
 import pandas as pd
 
+from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._home import HOME
 
@@ -78,16 +79,24 @@ class MonteCarlo:
     Parameters
     ----------
     replicates : int
-        The number used here.
+        The number of replicates behind our result.
     published : int
-        The number used in the source.
+        The number of replicates behind the printed one.
+
+    See Also
+    --------
+    Chapter.compare : Takes it as ``rule``.
+    Optimiser : The rule for a number found by a numerical search.
+
+    Examples
+    --------
+    >>> from evtlib import book
+    >>> book.MonteCarlo(2000, published=100)
+    MonteCarlo(replicates=2000, published=100)
     """
 
     replicates: int
     published: int
-
-    def _tolerance(self, se: float) -> float:
-        return float(3.5 * se * np.sqrt(1 + self.replicates / self.published))
 
 
 @dataclass(frozen=True)
@@ -96,13 +105,30 @@ class Optimiser:
 
     That is how far from the maximum a search may stop when the log-likelihood is within 0.00005
     of its greatest value, about what the default settings of common optimisers reach.
-    """
 
-    def _tolerance(self, se: float) -> float:
-        return se / 100
+    See Also
+    --------
+    Chapter.compare : Takes it as ``rule``.
+    MonteCarlo : The rule for a simulated number.
+
+    Examples
+    --------
+    >>> from evtlib import book
+    >>> book.Optimiser()
+    Optimiser()
+    """
 
 
 Rule: TypeAlias = MonteCarlo | Optimiser | None
+
+
+def _tolerance(rule: MonteCarlo | Optimiser, se: float) -> float:
+    """What a rule allows beyond rounding, for a number with this standard error."""
+    if isinstance(rule, MonteCarlo):
+        return float(3.5 * se * np.sqrt(1 + rule.replicates / rule.published))
+    if isinstance(rule, Optimiser):
+        return se / 100
+    raise InputError(f"rule must be book.MonteCarlo(...) or book.Optimiser(), not {brief(rule)}.")
 
 
 @cache
@@ -137,7 +163,7 @@ def compare(
         setting = ", ".join(f"{name} = {row[name]}" for name in settings)
         mine = _matching(ours, {name: row[name] for name in settings})
         for quantity in (name for name in quantities if row[name]):
-            noise = rule._tolerance(mine[f"{quantity}_se"]) if rule else 0.0
+            noise = _tolerance(rule, mine[f"{quantity}_se"]) if rule else 0.0
             name = f"{setting}: {quantity}" if setting else quantity
             judged = _judge(name, row[quantity], mine[quantity], noise)
             labels = {"setting": setting, "quantity": quantity, "printed": row[quantity]}
@@ -188,7 +214,7 @@ def _judge(name: str, text: str, ours: Any, noise: float) -> Comparison:
     )
 
 
-class Counts(NamedTuple):
+class ComparisonCounts(NamedTuple):
     """Of an item's comparisons: all, the informative ones, and those of them that agree."""
 
     compared: int
@@ -196,12 +222,12 @@ class Counts(NamedTuple):
     agreeing: int
 
     @classmethod
-    def of(cls, comparisons: Sequence[Comparison]) -> "Counts":
+    def of(cls, comparisons: Sequence[Comparison]) -> "ComparisonCounts":
         telling = [each["agrees"] for each in comparisons if each["informative"]]
         return cls(len(comparisons), len(telling), sum(telling))
 
 
-def verdict_of(counts: Counts, *, simulated: bool) -> str:
+def verdict_of(counts: ComparisonCounts, *, simulated: bool) -> str:
     """Only informative comparisons count. The preface of the book states this rule."""
     compared, informative, agreeing = counts
     if informative and 4 * agreeing <= informative:
@@ -217,7 +243,7 @@ def judged_entry(item: str, table: pd.DataFrame, rule: Rule, note: str, misprint
     if not (note or table["agrees"].all()):
         raise InputError(f"{item} does not reproduce. Say in a note what was tried, and why not.")
     records: Any = table[list(Comparison.__annotations__)].to_dict("records")
-    word = verdict_of(Counts.of(records), simulated=isinstance(rule, MonteCarlo))
+    word = verdict_of(ComparisonCounts.of(records), simulated=isinstance(rule, MonteCarlo))
     stored = {"inconclusive": "partial", "reproduced": "corrected" if misprint else word}
     return Entry(
         id=item,

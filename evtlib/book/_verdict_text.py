@@ -6,8 +6,9 @@ from itertools import groupby
 import pandas as pd
 
 from evtlib._display import number
-from evtlib.book._ledger import Counts, Entry, Item, inventory, word_for
+from evtlib.book._ledger import ComparisonCounts, Entry, Item, inventory, word_for
 from evtlib.book._records import escape
+from evtlib.book._source import Source
 
 HEAD = ("Result", "Printed", "Recomputed", "Tolerance", "Agrees")
 _OWN = " in this run, which is not the book's"
@@ -42,7 +43,7 @@ def rows(table: pd.DataFrame) -> list[list[str]]:
 
 def score(entry: Entry) -> str:
     """Such as '12 of 14 agree; 6 more are too loose to count'."""
-    compared, informative, agreeing = Counts.of(entry["comparisons"])
+    compared, informative, agreeing = ComparisonCounts.of(entry["comparisons"])
     if not informative:
         return f"all {compared} are too loose to count" if compared else ""
     loose = compared - informative
@@ -63,16 +64,22 @@ def comparison_text(entry: Entry, rows: Sequence[Sequence[str]], as_in_book: boo
 
 
 def summary_text(
-    items: Iterable[Item], entries: Mapping[str, Entry], places: Mapping[str, str], as_in_book: bool
+    source: Source,
+    items: Iterable[Item],
+    entries: Mapping[str, Entry],
+    places: Mapping[str, str],
+    as_in_book: bool,
 ) -> str:
     """A row for each compared item, and for each run of others with one place and one verdict.
 
     An item with no entry is one that a lesson draws, and only a run of that lesson has its verdict.
+    Its place is the lesson's number in ``source``.
     """
+    numbers = {chapter.name: chapter.number for chapter in source.chapters}
 
     def shared(item: Item) -> tuple[str, str, str]:
         if (entry := entries.get(item.id)) is None:
-            return item.kind, "drawn in a lesson", places[item.id]
+            return item.kind, "drawn in a lesson", f"Chapter {numbers[item.chapter]}"
         if entry["comparisons"]:
             return (
                 item.id,

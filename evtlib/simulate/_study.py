@@ -11,10 +11,10 @@ from evtlib._display import brief
 from evtlib._errors import InputError
 from evtlib._fit.resampling import chunks
 from evtlib.simulate import _progress
+from evtlib.simulate._backend import Backend, Folder
 from evtlib.simulate._checkpoint import Checkpoint
 from evtlib.simulate._design import Design
-from evtlib.simulate._plan import Estimator, Plan, Totals
-from evtlib.simulate._venue import Folder, Venue
+from evtlib.simulate._plan import Estimator, StudyPlan, Totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,22 +41,23 @@ def study(
     Parameters
     ----------
     design : Design or frozen SciPy distribution
-        What to draw. A bare law gives complete samples.
+        What to draw. A bare distribution gives complete samples.
     estimators : mapping of str to callable
         Each takes a batch and returns an `~evtlib.IndexPath`, an `~evtlib.Estimate`, a
         `~evtlib.risk.RiskPath`, or an array with one value, or one path over k, for each replicate.
-        For an interval of your own, return the pair ``(values, Interval(low, high))``. To get
-        several rows from one fit, return a mapping of their names to such results.
+        For a confidence interval of your own, return the pair ``(values, Interval(low, high))``. To
+        get several rows from one fit, return a mapping of their names to such results.
     n, replicates : int
-        The size of each sample, and their number.
+        The size of each sample, and their number, which is at least 2.
     truth : float or mapping of str to float
         The true value, for all the estimators or for each.
     rng : int or Generator, optional
-        The seed.
-    confidence_level : float
-        Of the intervals whose coverage is measured.
+        The seed. By default every call draws other samples.
+    confidence_level : float, default 0.95
+        The level of the confidence intervals whose coverage is measured.
     method : str or mapping of str to str, optional
-        The kind of interval, as in `~evtlib.Estimate.interval`, for all the rows or for some.
+        The kind of confidence interval, as in `~evtlib.Estimate.interval`, for all the rows or for
+        some. By default each estimate has its own.
     batch_size : int, optional
         The replicates in each batch, which is the unit of work for a core and for a checkpoint. By
         default a batch has about 250,000 values, so lower this for a slow estimator. Each batch
@@ -83,6 +84,25 @@ def study(
         standard error in a column that adds ``_se`` to its name. ``failed`` counts the replicates
         with no finite estimate: they are left out of the means, and count as misses in `coverage`.
 
+    Raises
+    ------
+    InputError
+        If an estimator returns the wrong type or shape, or ``truth`` has no value for it. If both
+        ``jobs`` and ``scheduler`` are given, or ``checkpoint`` without ``rng``. If workers or a
+        checkpoint are used, and an estimator draws from a generator that all batches share. If a
+        checkpoint is damaged, an estimator cannot be sent to a worker, or the workers cannot be
+        reached, have other versions, or die.
+
+    See Also
+    --------
+    Design : How the samples are censored or truncated.
+    coverage : The same measure of confidence intervals, for a batch of your own.
+    interval_score : The score, for a batch of your own.
+
+    Notes
+    -----
+    An estimator's own warnings and errors reach the caller, also from a worker.
+
     Examples
     --------
     >>> table = evt.simulate.study(
@@ -99,8 +119,8 @@ def study(
     truths = _truths(estimators, truth)
     replicates, n = _checks.count(replicates, "replicates", least=2), _checks.count(n, "n")
     level = _checks.confidence(confidence_level)
-    venue = Venue(jobs, scheduler, checkpoint).with_defaults()
-    if venue.checkpoint and rng is None:
+    backend = Backend(jobs, scheduler, checkpoint).with_defaults()
+    if backend.checkpoint and rng is None:
         raise InputError("A study without a seed cannot resume from a checkpoint. Give rng.")
     if not isinstance(progress, bool | None):
         raise InputError(f"progress must be True, False or None, not {brief(progress)}.")
@@ -109,16 +129,16 @@ def study(
         rows = min(_checks.count(batch_size, "batch_size"), replicates)
     methods = dict(method) if isinstance(method, Mapping) else method
     entropy = tuple(_checks.generator(rng).integers(2**63, size=2).tolist())
-    plan = Plan(design, dict(estimators), truths, level, methods, n, replicates, rows, entropy)
-    tables = [pd.DataFrame(x.columns(replicates)) for x in _run(plan, venue, progress).tallies]
+    plan = StudyPlan(design, dict(estimators), truths, level, methods, n, replicates, rows, entropy)
+    tables = [pd.DataFrame(x.columns(replicates)) for x in _run(plan, backend, progress).error_sums]
     table = pd.concat(tables, ignore_index=True)
     return table if table["k"].any() else table.drop(columns="k")
 
 
-def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
-    store = Checkpoint(Path(venue.checkpoint), plan) if venue.checkpoint else None
+def _run(plan: StudyPlan, backend: Backend, progress: bool | None) -> Totals:
+    store = Checkpoint(Path(backend.checkpoint), plan) if backend.checkpoint else None
     totals = Totals()
-    with venue.open(plan) as compute:
+    with backend.open(plan) as compute:
         if store:
             (first,) = compute(range(1))
             totals = store.resume(totals.plus(first))
@@ -127,11 +147,11 @@ def _run(plan: Plan, venue: Venue, progress: bool | None) -> Totals:
             closing(compute(range(totals.chunks, plan.chunks))) as rest,
         ):
             try:
-                for tallies in rest:
-                    totals = totals.plus(tallies)
+                for error_sums in rest:
+                    totals = totals.plus(error_sums)
                     show(plan.replicates_in(totals.chunks))
                     if store:
-                        store.offer(totals)
+                        store.save_if_due(totals)
             finally:
                 if store:
                     store.save(totals)

@@ -106,6 +106,8 @@ def test_the_optimiser_tolerance(chapter):
     ours["uncensored_share_se"] = 0
     table = chapter.compare(AIDS, ours, settings=["k"], rule=book.Optimiser())
     assert table["tolerance"].tolist() == pytest.approx([0.007, 0.005])
+    with pytest.raises(evt.InputError, match="rule must be"):
+        chapter.compare(AIDS, ours, settings=["k"], rule="optimiser")
 
 
 def test_a_figure_gives_its_sources_a_verdict_but_never_overrules_a_comparison(chapter):
@@ -129,6 +131,14 @@ def test_numbers_in_text():
     text = "{glue}`a:.1f`, {glue}`b:.1f`, {glue}`n:,`, $k = {glue}`n`$ and {glue}`word`"
     numbers = {"a": -1.26, "b": -0.01, "n": 2167, "word": "log-log"}
     assert _records.fill(text, numbers) == "−1.3, 0.0, 2,167, $k = 2167$ and log-log"
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "text"),
+    [(-0.001, "z.2f", "0.00"), (-0.001, "+z.2f", "+0.00"), (0.25, "+.1%", "+25.0%")],
+)
+def test_a_format_in_text_may_have_its_own_sign_options(value, spec, text):
+    assert _records.fill(f"{{glue}}`x:{spec}`", {"x": value}) == text
 
 
 @pytest.mark.parametrize(
@@ -203,7 +213,9 @@ def test_an_agreement_within_a_wide_tolerance_does_not_count(chapter, se, inform
     ],
 )
 def test_the_verdict_follows_from_the_counts(counts, simulated, deterministic):
-    found = [_ledger.verdict_of(_ledger.Counts(*counts), simulated=x) for x in (True, False)]
+    found = [
+        _ledger.verdict_of(_ledger.ComparisonCounts(*counts), simulated=x) for x in (True, False)
+    ]
     assert found == [simulated, deterministic]
 
 

@@ -1,6 +1,5 @@
 """Everything that one build of the book shows: its runs, figures, verdicts and settings."""
 
-import csv
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ import yaml
 
 from evtlib._errors import BuildError
 from evtlib.book import _fingerprint, _verdict_text
-from evtlib.book._execute import Run
+from evtlib.book._execute import ChapterRun
 from evtlib.book._ledger import Entry, Item, inventory, is_checkable, word_for
 from evtlib.book._markdown import PlainMarkdown
 from evtlib.book._site import provenance
@@ -22,13 +21,13 @@ from evtlib.book._source import Source
 
 
 @dataclass(frozen=True)
-class Figure:
+class RegisteredFigure:
     """A registered figure, with its number in this edition."""
 
     id: str
     label: str
     record: dict[str, Any]
-    run: Run
+    run: ChapterRun
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Verdict:
     item: Item
     entry: Entry
     rows: list[list[str]]
-    run: Run
+    run: ChapterRun
 
     @property
     def score(self) -> str:
@@ -57,7 +56,7 @@ class Verdict:
 @dataclass(frozen=True)
 class Edition:
     source: Source
-    runs: Sequence[Run]
+    runs: Sequence[ChapterRun]
     figure_files: Path
     has_pdf: bool
 
@@ -109,9 +108,9 @@ class Edition:
         return self._url("repository", "url", "EVTLIB_REPOSITORY")
 
     @cached_property
-    def figures(self) -> dict[str, Figure]:
+    def figures(self) -> dict[str, RegisteredFigure]:
         listed = [
-            Figure(record["id"], f"Figure {run.chapter.number}.{position}", record, run)
+            RegisteredFigure(record["id"], f"Figure {run.chapter.number}.{position}", record, run)
             for run in self.runs
             for position, record in enumerate(run.records("figure"), 1)
         ]
@@ -136,19 +135,11 @@ class Edition:
                 raise BuildError(f"No verdict on {item.id}. Compare it, or name it as a source.")
         return found
 
-    def table(self, name: str) -> list[dict[str, str]]:
-        """The rows of a file in book/tables, if the book has it."""
-        path = self.source.root / "book" / "tables" / f"{name}.csv"
-        if not path.exists():
-            return []
-        with path.open(encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
-
     @cached_property
     def seeds(self) -> dict[str, Counter[str]]:
         """For each item that depends on the seed, its verdicts under the seeds that were tried."""
         found: dict[str, Counter[str]] = {}
-        for row in self.table("seeds"):
+        for row in self.source.table("seeds"):
             found.setdefault(row["id"], Counter())[row["verdict"]] += 1
         return found
 

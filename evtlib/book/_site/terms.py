@@ -4,7 +4,6 @@ A lesson's first use of a term links to its entry. A search for the term, or for
 to the section that defines it.
 """
 
-import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -16,12 +15,14 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
+from evtlib.book._source import Source
+
 # Phrases that hold a term, and do not mean it.
 _OTHER_SENSES = ("in excess of", "prior to", "proportional hazard", "residual life")
 
 
 @dataclass(frozen=True)
-class Term:
+class GlossaryTerm:
     """A row of book/tables/terms.csv that has a definition."""
 
     name: str
@@ -29,7 +30,7 @@ class Term:
     synonyms: tuple[str, ...]
 
     @classmethod
-    def of(cls, row: Mapping[str, str]) -> "Term":
+    def of(cls, row: Mapping[str, str]) -> "GlossaryTerm":
         """An abbreviation in brackets counts as a synonym."""
         name, _, abbreviation = row["term"].removesuffix(")").partition(" (")
         listed = re.split(r"[,;] ", re.sub(r"(^|(?<=; ))[a-z ]+: ", "", row["synonyms"]))
@@ -40,15 +41,13 @@ class Term:
         return f"term-{nodes.make_id(self.name)}"
 
 
-def read(root: Path) -> list[Term]:
-    path = root / "book" / "tables" / "terms.csv"
-    if not path.exists():
-        return []
-    with path.open(encoding="utf-8", newline="") as file:
-        return [Term.of(row) for row in csv.DictReader(file) if row["definition"]]
+def read(root: Path) -> list[GlossaryTerm]:
+    return [GlossaryTerm.of(row) for row in Source(root).table("terms") if row["definition"]]
 
 
-def first_uses(texts: list[str], terms: list[Term]) -> Iterator[tuple[int, re.Match[str], Term]]:
+def first_uses(
+    texts: list[str], terms: list[GlossaryTerm]
+) -> Iterator[tuple[int, re.Match[str], GlossaryTerm]]:
     """Where each term first stands in a series of texts, alone or in the plural.
 
     The longest term wins, so "tail index regression" is no use of "tail index". An estimate counts
@@ -77,7 +76,7 @@ class _Glossary(SphinxTransform):
             self._link(terms)
             self._index(terms)
 
-    def _link(self, terms: list[Term]) -> None:
+    def _link(self, terms: list[GlossaryTerm]) -> None:
         texts = [text for text in self.document.findall(nodes.Text) if _is_prose(text)]
         # From the end, so that the positions of the earlier matches still hold.
         for position, match, term in reversed(list(first_uses([*map(str, texts)], terms))):
@@ -95,7 +94,7 @@ class _Glossary(SphinxTransform):
                 nodes.Text(text[match.end() :]),
             ]
 
-    def _index(self, terms: list[Term]) -> None:
+    def _index(self, terms: list[GlossaryTerm]) -> None:
         defined = {term.name.lower() for term in terms}
         entries = [
             ("single", name, self.document.nameids[term.section], "main", None)
