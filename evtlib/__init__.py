@@ -9,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from evtlib import bayes, datasets, diagnostics, index, regression, risk, simulate
+from evtlib import _public, bayes, datasets, diagnostics, index, regression, risk, simulate
 from evtlib._distributions import lpc
 from evtlib._empirical import (
     CumulativeHazard,
@@ -86,3 +86,6 @@ def __getattr__(name: str) -> ModuleType:
     if name == "plot":
         return import_module("evtlib.plot")
     raise AttributeError(f"module 'evtlib' has no attribute {name!r}")
+
+
+_public.publish(globals())

@@ -11,6 +11,7 @@ Three functions avoid a single choice of k. `stable_phase` averages over a range
 `randomized_fraction` over a random k, and `least_spread_fraction` chooses the distribution of that.
 """
 
+from evtlib import _public
 from evtlib.bayes._chains import Chains
 from evtlib.bayes._fraction import RandomizedFraction, least_spread_fraction, randomized_fraction
 from evtlib.bayes._law import PosteriorLaw
@@ -34,3 +35,5 @@ __all__ = [
     "randomized_fraction",
     "stable_phase",
 ]
+
+_public.publish(globals())

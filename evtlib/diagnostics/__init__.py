@@ -1,5 +1,6 @@
 """Evidence on where a tail starts, and on whether a fitted law describes it."""
 
+from evtlib import _public
 from evtlib.diagnostics._comparison import compare_fits, likelihood_ratio_test
 from evtlib.diagnostics._heavy_tail import heavy_tail_tests
 from evtlib.diagnostics._tests import TestResult, dispersion_test, ks_test
@@ -15,3 +16,5 @@ __all__ = [
     "mean_excess",
     "parameter_stability",
 ]
+
+_public.publish(globals())

@@ -17,6 +17,7 @@ its alternatives. All three presume that the values and their limits have heavy 
 estimators refuse a truncated sample.
 """
 
+from evtlib import _public
 from evtlib.index._any_sign import (
     generalized_hill,
     generalized_pickands,
@@ -52,3 +53,5 @@ __all__ = [
     "worms",
     "zipf",
 ]
+
+_public.publish(globals())

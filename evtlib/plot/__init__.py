@@ -1,5 +1,6 @@
 """Plots in the book's style. Each takes a result and an optional ``ax``, and returns the axes."""
 
+from evtlib import _public
 from evtlib.plot._curves import exceedance, exponential_qq, pareto_qq, survival
 from evtlib.plot._estimates import intervals, sampling_distribution
 from evtlib.plot._fits import diagnostics, log_qq, mean_excess, parameter_stability
@@ -28,3 +29,5 @@ __all__ = [
     "uncensored_share",
     "use_style",
 ]
+
+_public.publish(globals())

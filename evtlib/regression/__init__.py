@@ -9,7 +9,10 @@ so a positive coefficient makes the tail lighter. Censoring limits may depend on
 but given those they must be independent of the values.
 """
 
+from evtlib import _public
 from evtlib.regression._fit import fit
 from evtlib.regression._model import TailRegression
 
 __all__ = ["TailRegression", "fit"]
+
+_public.publish(globals())

@@ -42,6 +42,7 @@ own for the tail. They do not allow for bias. An estimate's ``interval`` takes t
     infinite or the formula gives no variance, with a `~evtlib.TailWarning` unless in a batch.
 """
 
+from evtlib import _public
 from evtlib.risk._distortion import distortion
 from evtlib.risk._moments import cte, mean, tail_moment, tail_skewness, tail_variance, tvar
 from evtlib.risk._necir import necir_premium
@@ -69,3 +70,5 @@ __all__ = [
     "tvar",
     "value_at_risk",
 ]
+
+_public.publish(globals())

@@ -1,5 +1,6 @@
 """Laws with a known index, designs of observation, and seeded Monte Carlo studies."""
 
+from evtlib import _public
 from evtlib.simulate._bootstrap import bootstrap_mean
 from evtlib.simulate._coverage import coverage, interval_score
 from evtlib.simulate._design import Design, censoring_index
@@ -19,3 +20,5 @@ __all__ = [
     "pareto",
     "study",
 ]
+
+_public.publish(globals())

@@ -32,6 +32,7 @@ JOBS = {
     "_results": "what comes out",
     "_checks": "validation",
     "_parameters": "of a notebook",
+    "_public": "public names",
     "_staging": "safe output",
     "_arrays": "array tools",
     "_display": "printing",

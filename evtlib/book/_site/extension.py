@@ -10,10 +10,12 @@ from pybtex.plugin import register_plugin as register_style
 from pybtex.style.formatting.plain import Style
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx.ext.autodoc import ClassDocumenter
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from evtlib._public import DEFINED_IN
 from evtlib.book import _citations
 from evtlib.book._source import number_of
 
@@ -25,6 +27,7 @@ _CONSTRUCTED = {
     "Gamma",
     "MonteCarlo",
     "Optimiser",
+    "Report",
     "Sample",
 }
 
@@ -45,6 +48,13 @@ class _References(Style):  # type: ignore[misc]
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.sort = partial(sorted, key=_citations.order)
+
+
+class _PublishedClass(ClassDocumenter):
+    """Reads the order of a class's members from the file that defines it."""
+
+    def get_real_modname(self) -> str:
+        return DEFINED_IN.get(self.object) or super().get_real_modname()
 
 
 def _number_like_the_files(app: Sphinx, env: BuildEnvironment) -> list[str]:
@@ -80,6 +90,7 @@ def _hide_constructors(
 def setup(app: Sphinx) -> dict[str, bool]:
     gc.set_threshold(100_000)  # the collector would keep walking the trees of every page
     app.setup_extension("sphinx.ext.autodoc")
+    app.add_autodocumenter(_PublishedClass, override=True)
     # Pages may be written side by side, but sphinx-proof cannot read them so.
     app.is_parallel_allowed = lambda typ: typ == "write"  # type: ignore[method-assign]
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _Citations)
