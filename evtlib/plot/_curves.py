@@ -21,10 +21,42 @@ def survival(
     marks: bool = True,
     **line: Any,
 ) -> Axes:
-    """A product-limit curve with its pointwise log-log band.
+    """A product-limit curve with its pointwise log-log confidence band.
 
-    With ``marks``, a tick stands at each censored value. Pass ``confidence_level=None`` for no
-    band. Other keywords go to Matplotlib's ``step``.
+    Parameters
+    ----------
+    curve : SurvivalCurve, Sample or array_like
+        The curve of one sample, or the sample, whose `~evtlib.product_limit` is then drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    confidence_level : float or None, default 0.95
+        The level of the pointwise confidence band, between 0 and 1, or None for no band.
+    marks : bool, default True
+        Put a tick on the curve at each censored value.
+    **line : dict
+        Keywords for Matplotlib's ``step``, such as ``color`` or ``label``. The default label is the
+        name of the curve.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the survival probability against the value.
+
+    Raises
+    ------
+    InputError
+        If the sample is a batch.
+
+    See Also
+    --------
+    exceedance : The same probabilities on a log scale, which shows the tail.
+
+    Examples
+    --------
+    >>> trial = evt.datasets.load("gehan")
+    >>> ax = evt.plot.survival(evt.Sample(trial["time"], observed=trial["event"]))
+    >>> ax.get_ylabel()
+    'Survival probability'
     """
     curve = curve if isinstance(curve, SurvivalCurve) else product_limit(curve)
     sample, ax = single(curve.sample, "A plot"), axes_or_new(ax)
@@ -49,7 +81,37 @@ def exceedance(sample: SampleLike, *, ax: Axes | None = None, **points: Any) -> 
 
     A Pareto tail is a line of slope -1/gamma. Each point stands in the middle of its step of the
     product-limit curve, so censored values move the points, but are not drawn. Values that are not
-    positive are off the scale. Other keywords go to Matplotlib's ``plot``.
+    positive are off the scale.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        One sample: complete, censored or truncated.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a point for each positive observed value.
+
+    Raises
+    ------
+    InputError
+        If the sample is a batch, or no observed value is positive.
+
+    See Also
+    --------
+    pareto_qq : The same points, with the value on the vertical axis.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.exceedance(losses)
+    >>> ax.get_xscale(), ax.get_yscale()
+    ('log', 'log')
     """
     values, probabilities, _ = plotting_positions(sample)
     if not (positive := values > 0).any():
@@ -64,6 +126,37 @@ def exponential_qq(sample: SampleLike, *, ax: Axes | None = None, **points: Any)
 
     The abscissa is minus the logarithm of the product-limit curve, taken in the middle of each
     value's own step. So censored values move the points, but are not drawn.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        One sample: complete, censored or truncated.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a point for each observed value.
+
+    Raises
+    ------
+    InputError
+        If the sample is a batch, or every value is censored.
+
+    See Also
+    --------
+    pareto_qq : The same plot with the values on a log scale.
+
+    Examples
+    --------
+    The exceedance probabilities of two values are 3/4 and 1/4.
+
+    >>> ax = evt.plot.exponential_qq([3, 8])
+    >>> np.exp(-ax.lines[0].get_xdata())
+    array([0.75, 0.25])
     """
     x, values = _positions(sample)
     return _scatter(axes_or_new(ax), x, values, points)
@@ -72,7 +165,38 @@ def exponential_qq(sample: SampleLike, *, ax: Axes | None = None, **points: Any)
 def pareto_qq(sample: SampleLike | TailFit, *, ax: Axes | None = None, **points: Any) -> Axes:
     """`exponential_qq` with a log scale, on which a Pareto tail is a line of slope gamma.
 
-    Values that are not positive are off the scale. Given a tail fit, it adds the fitted tail.
+    Values that are not positive are off the scale.
+
+    Parameters
+    ----------
+    sample : Sample, array_like or TailFit
+        One sample. Given a tail fit, it draws the fit's sample and adds the fitted tail.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``. They do not apply to the
+        fitted tail.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a point for each positive observed value.
+
+    Raises
+    ------
+    InputError
+        If the sample is a batch, or no observed value is positive.
+
+    See Also
+    --------
+    index_path : Estimates of that slope, for each k.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.pareto_qq(evt.fit_tail(losses, k=100))
+    >>> ax.lines[-1].get_label()
+    'Fitted tail'
     """
     x, values = _positions(sample.curve.sample if isinstance(sample, TailFit) else sample)
     if not (values > 0).any():

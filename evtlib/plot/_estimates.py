@@ -11,7 +11,7 @@ from evtlib import _checks
 from evtlib._arrays import ArrayLike
 from evtlib._errors import InputError
 from evtlib._results import Estimate, tabulate
-from evtlib.plot._style import BLUE, INK, axes_or_new, color, styled
+from evtlib.plot._style import BLUE, INK, axes_or_new, color, off_the_edge, styled
 
 
 def intervals(
@@ -24,19 +24,52 @@ def intervals(
 ) -> Axes:
     """Named estimates from the top down, each a point on the line of its confidence interval.
 
-    An interval with an infinite limit runs to the edge of the axes. Other keywords go to
-    Matplotlib's ``plot``.
+    An infinite confidence limit runs to the edge of the axes.
+
+    Parameters
+    ----------
+    estimates : mapping of str to Estimate
+        Each a single number. An estimator's name gets its `color`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    confidence_level : float, default 0.95
+        The level of the confidence intervals, between 0 and 1.
+    method : str, optional
+        The kind of confidence interval, as in `evtlib.Estimate.interval`. By default each estimate
+        has its own default.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``marker``. A ``color`` also applies to the
+        lines.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a row for each name.
+
+    Raises
+    ------
+    InputError
+        If the estimates are not named single numbers, or one of them lacks the method.
+
+    See Also
+    --------
+    evtlib.tabulate : The same numbers as a table.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> hill, moment = evt.index.hill(losses), evt.index.moment(losses)
+    >>> ax = evt.plot.intervals({"Hill": hill.at(100), "Moment": moment.at(100)})
+    >>> ax.get_xlabel()
+    'Estimate, with its 95% confidence interval'
     """
     table, ax = tabulate(estimates, confidence_level, method=method), axes_or_new(ax)
     numbers = table[["estimate", "low", "high"]].to_numpy()
     for row, (name, (value, *limits)) in enumerate(zip(table.index, numbers, strict=True)):
         style = styled(points, marker="o", markersize=6, color=color(name) or BLUE)
         ax.plot(value, row, **style)
-        reach = 1e4 * np.abs(numbers[np.isfinite(numbers)]).max(initial=0)
-        seen = ax.dataLim.frozen()
-        ax.hlines(row, *np.clip(limits, -reach, reach), color=style["color"])
-        ax.dataLim.set(seen)
-        ax.update_datalim([(limit, row) for limit in limits])
+        with off_the_edge(ax, [(limit, row) for limit in limits], numbers) as far:
+            ax.hlines(row, *np.clip(limits, -far, far), color=style["color"])
     ax.autoscale_view()
     ax.set_yticks(range(len(table)), map(str, table.index))
     ax.set_ylim(len(table) - 0.5, -0.5)
@@ -57,18 +90,39 @@ def sampling_distribution(
     """A histogram of one estimate from each replicate of a simulation.
 
     Its heights are densities among all the replicates. Those that are not finite, or lie outside
-    the bins, are counted in the label of the axis. Other keywords go to Matplotlib's ``stairs``.
+    the bins, are counted in the label of the axis.
 
     Parameters
     ----------
     estimates : array_like
         One for each replicate.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
     truth : float, optional
         The true value, which a dashed line marks.
     se : float, optional
         The standard error that theory gives. The normal density about ``truth`` is then drawn.
-    bins : int or array_like
+    bins : int or array_like, default 30
         The number of bins, or their edges.
+    **bars : dict
+        Keywords for Matplotlib's ``stairs``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the density against the estimate.
+
+    Raises
+    ------
+    InputError
+        If the estimates are not one row with a finite value, or if ``se`` is not positive or comes
+        without ``truth``.
+
+    Examples
+    --------
+    >>> ax = evt.plot.sampling_distribution([0.4, 0.5, 0.7, np.inf], truth=0.5, se=0.1)
+    >>> ax.get_xlabel()
+    'Estimate (1 of 4 not shown)'
     """
     values = np.asarray(estimates, dtype=float)
     if values.ndim != 1 or not np.isfinite(values).any():

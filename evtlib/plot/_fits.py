@@ -37,7 +37,40 @@ def _over_thresholds(
 
 
 def mean_excess(table: "pd.DataFrame", *, ax: Axes | None = None, **line: Any) -> Axes:
-    """The table from `evtlib.diagnostics.mean_excess`, with its band."""
+    """The mean excess against the threshold, with its pointwise confidence band.
+
+    It is a straight line where the tail is generalised Pareto with an extreme value index below 1.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `evtlib.diagnostics.mean_excess`, which sets the confidence level.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with one line and its band.
+
+    Raises
+    ------
+    InputError
+        If the table comes from another function.
+
+    See Also
+    --------
+    parameter_stability : Other evidence on where the tail starts.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.mean_excess(evt.diagnostics.mean_excess(losses))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('Threshold', 'Mean excess')
+    """
     return _over_thresholds(table, "mean_excess", "Mean excess", ax, line)
 
 
@@ -48,7 +81,43 @@ def parameter_stability(
     ax: Axes | None = None,
     **line: Any,
 ) -> Axes:
-    """One parameter from `evtlib.diagnostics.parameter_stability`, with its band."""
+    """One generalised Pareto parameter against the threshold, with its pointwise confidence band.
+
+    Both parameters are constant above a threshold from which the model holds.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `evtlib.diagnostics.parameter_stability`, which sets the confidence level.
+    parameter : {"gamma", "modified_scale"}, default "gamma"
+        The extreme value index, or the scale less gamma times the threshold.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with one line and its band.
+
+    Raises
+    ------
+    InputError
+        If the table comes from another function, or the parameter is unknown.
+
+    See Also
+    --------
+    mean_excess : Other evidence on where the tail starts.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> table = evt.diagnostics.parameter_stability(losses, [5, 10, 20])
+    >>> ax = evt.plot.parameter_stability(table)
+    >>> ax.lines[0].get_xdata()
+    array([ 5., 10., 20.])
+    """
     labels = {
         "gamma": r"Estimate of $\gamma$",
         "modified_scale": r"Modified scale, $\sigma-\gamma u$",
@@ -63,19 +132,40 @@ def diagnostics(
 ) -> NDArray[Any]:
     """The probability, quantile, density and return level plots of a fit, on four axes.
 
-    The data are in colour and the model in black, with the 95% band of its return levels.
-    Each point stands in the middle of its step of the product-limit curve, at (i - 1/2)/n for
-    complete data. Censored values move the points, but are not drawn.
+    The data are in colour and the model in black, with the 95% confidence band of its return
+    levels. Each point stands in the middle of its step of the product-limit curve, at (i - 1/2)/n
+    for complete data. Censored values move the points, but are not drawn.
 
     Parameters
     ----------
-    fit : ParametricFit, or a TailFit with ``model="gpd"``
-        What to check.
-    per_period : float
-        The number of values of the sample in one unit of the return period, such as 365 for
-        daily values and periods in years.
-    axes : array of four Axes, optional
-        Where to draw.
+    fit : ParametricFit or TailFit
+        The fit to check. A tail fit must have ``model="gpd"``.
+    per_period : float, default 1
+        The number of values of the sample in one unit of the return period, such as 365 for daily
+        values and periods in years.
+    axes : ndarray of matplotlib.axes.Axes, optional
+        Four axes to draw on. The default is a new figure with two rows of two.
+
+    Returns
+    -------
+    ndarray of matplotlib.axes.Axes
+        The four axes in the order above, in the shape in which they were given.
+
+    Raises
+    ------
+    InputError
+        If the fit is of another kind, ``per_period`` is not positive, or the axes are not four.
+
+    See Also
+    --------
+    pareto_qq : A check on a tail fit of any model.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> axes = evt.plot.diagnostics(evt.fit_tail(losses, threshold=10, model="gpd"))
+    >>> [ax.get_ylabel() for ax in axes.flat]
+    ['Empirical probability', 'Empirical quantile', 'Density', 'Return level']
     """
     law = fitted_law(fit, "plot.diagnostics")
     shift, rate = (fit.threshold, fit.tail_probability) if isinstance(fit, TailFit) else (0, 1)
@@ -109,10 +199,41 @@ def diagnostics(
 
 
 def log_qq(fit: ParametricFit, *, ax: Axes | None = None, **points: Any) -> Axes:
-    """The observed values against the fitted law's quantiles, both on a log scale.
+    """The observed values against the fitted distribution's quantiles, both on a log scale.
 
     Each point stands in the middle of its step of the product-limit curve. So censored values move
-    the points, but are not drawn. Other keywords go to Matplotlib's ``plot``.
+    the points, but are not drawn.
+
+    Parameters
+    ----------
+    fit : ParametricFit
+        The fit to check. A tail fit with ``model="gpd"`` is also accepted.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``. The default label is the
+        fit's family.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the points and the diagonal that they follow if the model holds.
+
+    Raises
+    ------
+    InputError
+        If the fit is of another kind, or a value or a fitted quantile is not positive.
+
+    See Also
+    --------
+    diagnostics : Four plots of a fit, for values of any sign.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.log_qq(evt.fit_lognormal(losses))
+    >>> ax.lines[0].get_label()
+    'Lognormal'
     """
     law = fitted_law(fit, "plot.log_qq")
     values, chances, _ = plotting_positions(law.sample)

@@ -45,9 +45,47 @@ def index_path(
     confidence_level: float | None = 0.95,
     **line: Any,
 ) -> Axes:
-    """An estimator's path over k, with its pointwise band. For Hill's, this is the Hill plot.
+    """An estimator's path over k, with its pointwise confidence band.
 
-    Pass ``confidence_level=None`` for no band. Other keywords go to Matplotlib's ``plot``.
+    For Hill's estimator, this is the Hill plot.
+
+    Parameters
+    ----------
+    path : IndexPath
+        The result of a function of `evtlib.index` on one sample.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    k_min : int, default 1
+        The smallest k to draw.
+    k_max : int, optional
+        The largest k to draw. The default is the largest there is.
+    confidence_level : float or None, default 0.95
+        The level of the pointwise confidence band, between 0 and 1, or None for no band.
+    **line : dict
+        Keywords for Matplotlib's ``plot``. The default ``label`` is the path's name, and the
+        default ``color`` is that estimator's own.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the estimate of the extreme value index against k.
+
+    Raises
+    ------
+    InputError
+        If the path is that of a batch, or has no k from ``k_min`` to ``k_max``.
+
+    See Also
+    --------
+    study : Paths summarised over the replicates of a simulation.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.index_path(evt.index.hill(losses), k_min=10, k_max=500)
+    >>> ax = evt.plot.index_path(evt.index.moment(losses), ax=ax, k_min=10, k_max=500)
+    >>> [line.get_label() for line in ax.lines]
+    ['Hill', 'Moment']
     """
     if not isinstance(path, IndexPath) or path.gamma.ndim > 1:
         raise InputError(
@@ -62,10 +100,37 @@ def index_path(
 def risk_path(
     path: RiskPath, *, ax: Axes | None = None, confidence_level: float | None = 0.95, **line: Any
 ) -> Axes:
-    """A risk measure over k, with its pointwise band.
+    """A risk measure over k, with its pointwise confidence band.
 
     The line has a gap where the estimate is infinite, and an unbounded band runs off the top.
-    Pass ``confidence_level=None`` for no band. Other keywords go to Matplotlib's ``plot``.
+
+    Parameters
+    ----------
+    path : RiskPath
+        The result of `evtlib.risk.over_k` on one sample.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    confidence_level : float or None, default 0.95
+        The level of the pointwise confidence band, between 0 and 1, or None for no band.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the estimate against k.
+
+    Raises
+    ------
+    InputError
+        If the path is of another kind, or is that of a batch.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.risk_path(evt.risk.over_k(losses, evt.risk.mean, k=[50, 100, 200]))
+    >>> ax.lines[0].get_ydata().round(2)
+    array([3.37, 3.51, 3.87])
     """
     if not isinstance(path, RiskPath) or path.threshold.ndim > 1:
         raise InputError(
@@ -103,7 +168,39 @@ def uncensored_share(
     confidence_level: float | None = 0.95,
     **line: Any,
 ) -> Axes:
-    """The observed share of the k largest values, with Wilson's pointwise band."""
+    """The observed share of the k largest values, with Wilson's pointwise confidence band.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        One sample. Without censoring the share is 1 throughout.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    k_min : int, default 1
+        The smallest k to draw.
+    k_max : int, optional
+        The largest k to draw. The default is the largest there is.
+    confidence_level : float or None, default 0.95
+        The level of the pointwise confidence band, between 0 and 1, or None for no band.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the share against k.
+
+    Raises
+    ------
+    InputError
+        If the sample is a batch, or has no k from ``k_min`` to ``k_max``.
+
+    Examples
+    --------
+    >>> sample = evt.Sample([2, 3, 5, 8, 12], observed=[1, 1, 1, 1, 0])
+    >>> evt.plot.uncensored_share(sample).lines[0].get_ydata().round(2)
+    array([0.  , 0.5 , 0.67, 0.75])
+    """
     top = upper_tail(single(sample, "A plot"))
     shown, band = _within(top.k, k_min, k_max), None
     k, share = top.k[shown], top.uncensored_share[shown]
@@ -132,11 +229,39 @@ def study(
     Parameters
     ----------
     table : DataFrame
-        A study of paths.
-    measure : {"rmse", "bias", "mean", "sd", "mse", "coverage"}
+        A study of paths. Rows without a k are not drawn.
+    measure : {"rmse", "bias", "mean", "sd", "mse", "coverage"}, default "rmse"
         What to draw. A dashed line marks zero for the bias and the truth for the mean.
-    intervals : bool
-        With ``"mean"``, shade between the mean limits of the estimator's intervals.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    k_min : int, default 1
+        The smallest k to draw.
+    k_max : int, optional
+        The largest k to draw. The default is the largest there is.
+    intervals : bool, default False
+        With ``"mean"``, shade between the means of the estimator's confidence limits.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``linestyle``, which apply to every line.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with each line labelled by its estimator's name.
+
+    Raises
+    ------
+    InputError
+        If the table is not a study of paths or has no k from ``k_min`` to ``k_max``, if the measure
+        is unknown, or if ``intervals`` goes with any measure but ``"mean"``.
+
+    Examples
+    --------
+    >>> table = evt.simulate.study(
+    ...     evt.simulate.pareto(0.5), {"Hill": evt.index.hill},
+    ...     n=100, replicates=50, truth=0.5, rng=1,
+    ... )
+    >>> evt.plot.study(table, "bias", k_min=5).get_ylabel()
+    'Bias'
     """
     label = _MEASURES[_checks.choice(measure, "measure", _MEASURES)]
     if not {"estimator", "k", measure} <= set(getattr(table, "columns", ())):

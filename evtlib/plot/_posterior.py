@@ -13,9 +13,36 @@ from evtlib.plot._style import axes_or_new
 def posterior(
     law: PosteriorLaw, *, ax: Axes | None = None, confidence_level: float | None = 0.95, **line: Any
 ) -> Axes:
-    """A posterior density, shaded over its equal-tailed interval.
+    """A posterior density, shaded over its equal-tailed credible interval.
 
-    Pass ``confidence_level=None`` for no shading. Other keywords go to Matplotlib's ``plot``.
+    Parameters
+    ----------
+    law : PosteriorLaw
+        The result of `evtlib.bayes.posterior` for one sample and one k, which describes the tail
+        index, or its ``gamma`` for the extreme value index.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    confidence_level : float or None, default 0.95
+        The level of the credible interval, between 0 and 1, or None for no shading.
+    **line : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the density over the central 99.9% of the posterior.
+
+    Raises
+    ------
+    InputError
+        If the posterior is that of a batch or of several k, or is too spread out to draw.
+
+    Examples
+    --------
+    >>> losses = evt.datasets.load("danish")["loss"]
+    >>> ax = evt.plot.posterior(evt.bayes.posterior(losses, k=100).gamma)
+    >>> ax.get_ylabel()
+    'Posterior density'
     """
     if not isinstance(law, PosteriorLaw) or np.ndim(law.mode):
         raise InputError("plot.posterior takes bayes.posterior of one sample, or its .gamma.")

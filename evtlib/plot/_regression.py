@@ -21,12 +21,40 @@ def regression_residuals(
 ) -> Axes:
     """`exponential_qq` of a regression's residuals, which follow the diagonal if the model holds.
 
-    Censored residuals move the points, but are not drawn. The band is the pointwise one of their
-    product-limit curve, and a little too wide, as it forgets that the model was fitted to them.
-    Pass ``confidence_level=None`` for no band. Other keywords go to Matplotlib's ``plot``.
+    Censored residuals move the points, but are not drawn. The confidence band is the pointwise one
+    of their product-limit curve, and a little too wide, as it forgets that the model was fitted to
+    them.
 
     The plot tests the Pareto form. To test the formula, see
     `~evtlib.regression.TailRegression.local_gamma`.
+
+    Parameters
+    ----------
+    fit : TailRegression
+        The result of `evtlib.regression.fit`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    confidence_level : float or None, default 0.95
+        The level of the pointwise confidence band, between 0 and 1, or None for no band.
+    **points : dict
+        Keywords for Matplotlib's ``plot``, such as ``color`` or ``label``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the residuals, their band and the diagonal.
+
+    Raises
+    ------
+    InputError
+        If the fit is not a tail index regression.
+
+    Examples
+    --------
+    >>> men = evt.datasets.load("aids2").query("sex == 'M'")
+    >>> fit = evt.regression.fit("time ~ age", men, threshold=700, observed="event")
+    >>> evt.plot.regression_residuals(fit).get_ylabel()
+    'Residual'
     """
     if not isinstance(fit, TailRegression):
         raise InputError(

@@ -11,7 +11,7 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from evtlib._arrays import ArrayLike
+from evtlib._arrays import ArrayLike, Floats
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Its
 # yellow is left out, as too faint on white, and two darker hues are added.
@@ -51,15 +51,44 @@ _COLORS = {
 
 
 def color(estimator: str) -> str | None:
-    """The colour that an estimator keeps throughout the book, by the name of its path.
+    """The colour that an estimator keeps throughout the book.
 
-    It is None for any other name, which lets Matplotlib choose.
+    Parameters
+    ----------
+    estimator : str
+        The name of a path, like ``"Hill"``, or the family of a fit, like ``"Lognormal"``.
+
+    Returns
+    -------
+    str or None
+        The colour in hexadecimal. It is None for any other name, which lets Matplotlib choose.
+
+    Examples
+    --------
+    >>> evt.plot.color("Hill")
+    '#0072B2'
+    >>> evt.plot.color("My own") is None
+    True
     """
     return _COLORS.get(estimator)
 
 
 def use_style() -> None:
-    """Make the book's style Matplotlib's default for the figures that follow."""
+    """Make the book's style Matplotlib's default for the figures that follow.
+
+    It changes ``matplotlib.rcParams``: the size of a figure, its type, its grid, and a cycle of
+    colours that readers with any common colour blindness can tell apart.
+
+    Examples
+    --------
+    To use it for a while only:
+
+    >>> import matplotlib as mpl
+    >>> with mpl.rc_context():
+    ...     evt.plot.use_style()
+    ...     print(mpl.rcParams["axes.grid"])
+    True
+    """
     mpl.style.use(
         {
             "figure.figsize": (7, 3.6),
@@ -108,15 +137,26 @@ def line_with_band(
     if band is None:
         return
     low, high = map(np.asarray, band)
-    # A band with no upper limit runs off the top of the axes, and does not stretch them.
-    bounded = np.r_[low, high, np.asarray(y)]
-    reach = 1e4 * np.abs(bounded[np.isfinite(bounded)]).max(initial=0)
-    endless, seen = (high == np.inf) & np.isfinite(low), ax.dataLim.frozen()
     shade: dict[str, Any] = {"color": drawn.get_color(), "alpha": 0.16, "linewidth": 0}
-    ax.fill_between(x, low, np.where(endless, reach, high), **shade)
-    if endless.any():
-        ax.dataLim.set(seen)
-        ax.update_datalim(np.c_[np.r_[x, x], np.r_[low, high]])
+    if (endless := (high == np.inf) & np.isfinite(low)).any():
+        limits = np.c_[np.r_[x, x], np.r_[low, high]]
+        with off_the_edge(ax, limits, np.r_[low, high, np.asarray(y)]) as far:
+            ax.fill_between(x, low, np.where(endless, far, high), **shade)
+    else:
+        ax.fill_between(x, low, high, **shade)
+
+
+@contextmanager
+def off_the_edge(ax: Axes, limits: ArrayLike, numbers: Floats) -> Iterator[float]:
+    """A stand-in for an infinite confidence limit, far beyond all the finite ``numbers``.
+
+    What is drawn meanwhile does not stretch the axes. They take in only the finite points among
+    ``limits``, which holds pairs (x, y).
+    """
+    seen = ax.dataLim.frozen()
+    yield 1e4 * np.abs(numbers[np.isfinite(numbers)]).max(initial=0)
+    ax.dataLim.set(seen)
+    ax.update_datalim(limits)
 
 
 def styled(given: dict[str, Any], **defaults: Any) -> dict[str, Any]:
