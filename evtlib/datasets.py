@@ -24,6 +24,11 @@ def _checksums() -> dict[str, str]:
 def names() -> list[str]:
     """The names that `load` accepts.
 
+    Returns
+    -------
+    list of str
+        In alphabetical order.
+
     Examples
     --------
     >>> evt.datasets.names()[:3]
@@ -34,6 +39,26 @@ def names() -> list[str]:
 
 def load(name: str) -> "pd.DataFrame":
     """A data set as a new DataFrame, after its checksum has been verified.
+
+    Parameters
+    ----------
+    name : str
+        One of the `names`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each record. A column named ``date`` holds datetimes.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or its file is missing or has been changed.
+
+    See Also
+    --------
+    describe : What the columns mean, and where the data come from.
+    evtlib.read_sample : Read a file of your own.
 
     Examples
     --------
@@ -58,7 +83,22 @@ def load(name: str) -> "pd.DataFrame":
 
 
 def describe(name: str) -> str:
-    """The columns, origin, credits and terms of a data set, as Markdown.
+    """The columns, origin, credits and terms of a data set.
+
+    Parameters
+    ----------
+    name : str
+        One of the `names`.
+
+    Returns
+    -------
+    str
+        The description, as Markdown.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown.
 
     Examples
     --------

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from evtlib._errors import InputError
 from evtlib._reading._request import request
-from evtlib._reading._result import Reading
+from evtlib._reading._result import Reading, suspicions
 
-__all__ = ["Reading", "read_sample"]
+__all__ = ["Reading", "read_sample", "suspicions"]
 
 
 def read_sample(
@@ -37,42 +37,52 @@ def read_sample(
     ----------
     path : str or path
         The file. It is only read.
-    value : str, optional
+    value : str or int, optional
         The column of values, which need not be named if it is the only one. A name is matched
         exactly, or else without case, spaces and accents, or else as a position from 1. A value
         written like ``12+`` is censored.
-    observed, censored, truncated_at : str, optional
-        The column of flags or of limits, as in :class:`Sample`.
-    flag : str or list, optional
-        The code that means yes in the column of flags, for codes like 1/2 or open/closed. If the
-        codes are small whole numbers, or if several are given, every other code means no.
-    missing : list, optional
+    observed, censored, truncated_at : str or int, optional
+        The column of censoring indicators or of truncation bounds, as in :class:`Sample`.
+    flag : str, int or list, optional
+        The code that means yes among the censoring indicators, for codes like 1/2 or open/closed.
+        If the codes are small whole numbers, or if several are given, every other code means no.
+    missing : str, float or list, optional
         The codes that stand for a missing value, like ``[-9999]``. Their rows are refused, or left
         out with ``drop_invalid``. An empty list says that the file has no such code.
-    sheet : str, optional
+    sheet : str or int, optional
         The sheet of a workbook, or the file in a zip archive, by name or by position from 1.
-    decimal : str, optional
-        The decimal mark, ``"."`` or ``","``.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file in which no value settles it.
     delimiter : str, optional
         The sign between the cells of a text file, or ``"tab"``, ``"space"`` or ``"aligned"``,
         which is two or more spaces.
     encoding : str, optional
-        The encoding of a text file.
+        The encoding of a text file, by a name that Python knows, like ``"cp850"``.
     header_row : int, optional
         The row of the header, counted from 1, or 0 if there is none.
-    drop_invalid : bool
+    drop_invalid : bool, default False
         Leave out and count the rows with a missing or unreadable cell, instead of refusing them.
         Rows that may hold the largest values, like ``>1000``, are still refused.
+
+    Returns
+    -------
+    Reading
+        The ``sample``, with ``notes`` on everything that was assumed or left out.
 
     Raises
     ------
     InputError
-        With the row, the column and a remedy.
+        If the file cannot be read, can be read in two ways, or has an invalid row. The message
+        gives a remedy, and the row and the column of a cell at fault.
 
     Warns
     -----
     TailWarning
         If a value like -9999 or 99.99 looks like a code, and ``missing`` was not given.
+
+    See Also
+    --------
+    Sample : For data that are already loaded.
 
     Examples
     --------

@@ -13,7 +13,7 @@ class Reading(Shown):
     Attributes
     ----------
     sample : Sample
-        The values, with their flags or limits.
+        The values, with their censoring indicators or truncation bounds.
     columns : dict
         For each role that was read (``"value"``, ``"observed"``, ``"censored"`` or
         ``"truncated_at"``), the name of its column as the file has it.
@@ -26,6 +26,10 @@ class Reading(Shown):
         escape them before putting them in a page.
     unused : tuple of str
         The names of the columns that were not read.
+
+    See Also
+    --------
+    read_sample : The function that returns it.
     """
 
     sample: Sample
@@ -34,7 +38,7 @@ class Reading(Shown):
     dropped: int
     notes: tuple[str, ...]
     unused: tuple[str, ...] = ()
-    _suspicions: tuple[str, ...] = ()  # the notes that were also raised as warnings
+    _suspicions: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         facts = {role: repr(name) for role, name in self.columns.items()}
@@ -42,3 +46,8 @@ class Reading(Shown):
             self.dropped > 0
         )
         return "\n".join([summary(repr(self.sample), facts), *self.notes])
+
+
+def suspicions(reading: Reading) -> tuple[str, ...]:
+    """The notes that were also raised as warnings."""
+    return reading._suspicions  # noqa: SLF001

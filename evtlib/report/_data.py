@@ -18,6 +18,37 @@ def read(file: str | os.PathLike[str], value: str | None = None, **options: Any)
     If the full path of a file leads nowhere, a file of that name is sought beside the notebook and
     in the folder above, and a note says where it was found. The names of columns and sheets are
     taken as text, since papermill's ``-p`` turns 2019 into a number. Warnings are left to `Report`.
+
+    Parameters
+    ----------
+    file : str or path
+        The file, or where it was when the notebook was written.
+    value : str, optional
+        The column of values, which need not be named if it is the only one.
+    **options : dict
+        The other keywords of `~evtlib.read_sample`.
+
+    Returns
+    -------
+    Reading
+        The sample, with an account of how it was read.
+
+    Raises
+    ------
+    InputError
+        If the file is not found, or `~evtlib.read_sample` refuses it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from evtlib import report
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "claims.csv")
+    ...     _ = file.write_text("id,loss\\nA,120\\nB,500+\\nC,75\\n")
+    ...     reading = report.read(file, "loss")
+    >>> reading.sample
+    Sample of 3 values, 1 right-censored
     """
     options["value"] = value
     options |= {key: str(x) for key, x in options.items() if key in _NAMES and x is not None}

@@ -25,12 +25,12 @@ class Report:
     Parameters
     ----------
     reading : Reading
-        The data.
+        The data, from `read` or `~evtlib.read_sample`.
     measures : sequence of callable
         Functions of `evtlib.risk`, with any arguments bound by name, as in
         ``functools.partial(evt.risk.cte, level=0.99)``.
     k : int, optional
-        As in `~evtlib.fit_tail`.
+        The number of largest values in the tail. By default `~evtlib.fit_tail` chooses it.
     file : str or path, optional
         Where the data came from. Only its name is shown.
 
@@ -38,6 +38,23 @@ class Report:
     ----------
     tail : TailFit or None
         ``fit_tail(reading.sample, k)``, or None where there is no fit. The answer then says why.
+
+    Raises
+    ------
+    InputError
+        If k is out of range, or an argument of a measure is bound by position or is not one number.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from evtlib.report import Report, read
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "fires.csv")
+    ...     evt.datasets.load("danish").to_csv(file, index=False)
+    ...     report = Report(read(file, "loss"), [evt.risk.mean], k=100, file=file)
+    >>> round(report.tail.gamma.value, 2)
+    0.62
     """
 
     def __init__(
@@ -58,8 +75,16 @@ class Report:
     def show(self, section: str) -> None:
         """Display one part of the report in a notebook.
 
-        The parts are ``"answer"``, ``"data"``, ``"survival"``, ``"heaviness"``, ``"index"``,
-        ``"fit"`` and ``"sensitivity"``.
+        Parameters
+        ----------
+        section : str
+            The part: ``"answer"``, ``"data"``, ``"survival"``, ``"heaviness"``, ``"index"``,
+            ``"fit"`` or ``"sensitivity"``.
+
+        Raises
+        ------
+        InputError
+            If there is no such part.
         """
         blocks = list(SECTIONS[_checks.choice(section, "section", SECTIONS)](self._findings))
         for block in blocks:
