@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from evtlib._errors import InputError
 from evtlib._reading._delimiter import SPACE, TAB, WIDE, Delimiter
-from evtlib._reading._layout import Layout, Row, locate
+from evtlib._reading._layout import Row, TableLayout, locate
 from evtlib._reading._request import Request
 from evtlib._reading._words import option, quoted
 
@@ -23,7 +23,7 @@ class _Cut(NamedTuple):
     """The table under one delimiter, and its rows that have the right number of cells."""
 
     delimiter: Delimiter
-    layout: Layout
+    layout: TableLayout
     rows: list[Row]
 
     @property

@@ -51,7 +51,7 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Form:
+class NumberFormat:
     """How to read every cell of one shape.
 
     ``plain`` is the same number as Python writes it, and ``digits`` says from which bytes of the
@@ -76,8 +76,8 @@ def currency(sign: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def form(shape: str, mark: str) -> Form | None:
-    """The form of a shape under a decimal mark, or None if it is no number."""
+def number_format(shape: str, mark: str) -> NumberFormat | None:
+    """The format of a shape under a decimal mark, or None if it is no number."""
     if "9" not in shape or len(shape) > 400:
         return None
     signs = CURRENCY.findall(shape)
@@ -99,7 +99,7 @@ def form(shape: str, mark: str) -> Form | None:
         return None
     if power := power - 2 * percent:
         exponent = f"e{power}"
-    return Form(
+    return NumberFormat(
         plain=f"{'-' * negative}{'9' * whole}.{'9' * fraction}{exponent}",
         digits=tuple(i for i, byte in enumerate(shape.encode()) if byte == ord("9")),
         least=10.0 ** min(whole - 1 + power, 300) if match["group"] else 0.0,
@@ -118,7 +118,7 @@ def _shape(text: str) -> str:
 
 def is_number(text: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return any(form(_shape(text), mark) for mark in ".,")
+    return any(number_format(_shape(text), mark) for mark in ".,")
 
 
 def is_date(text: str) -> bool:
@@ -149,8 +149,8 @@ def diagnosis(text: str, mark: str) -> str:
         return "is a spreadsheet error"
     if text.startswith("="):
         return "is a formula with no saved result (open and save the file in a spreadsheet program)"
-    if form(_shape(text), "," if mark == "." else ".") and re.search("[.,]", text):
+    if number_format(_shape(text), "," if mark == "." else ".") and re.search("[.,]", text):
         return f"is not a number with a decimal {'point' if mark == '.' else 'comma'}"
-    if form(_shape(text), mark) or fold(text).lstrip("+-") in {"inf", "infinity", "∞"}:
+    if number_format(_shape(text), mark) or fold(text).lstrip("+-") in {"inf", "infinity", "∞"}:
         return "is not a plain finite number"
     return "is not a number"

@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table's header, its first rows, and the position of the column in each role.
 
     ``keys`` are the other columns that nearly every row fills. A row of totals seldom does.
@@ -190,7 +190,7 @@ def _may_be_header(top: Row, rest: list[Row], named: bool) -> bool:
     return named and run
 
 
-def locate(head: list[Row], request: Request) -> Layout:
+def locate(head: list[Row], request: Request) -> TableLayout:
     """Find the header among the first rows, and in it the columns that were asked for."""
     header, first = _header(head, request)
     body = head[first:]
@@ -233,7 +233,7 @@ def locate(head: list[Row], request: Request) -> Layout:
         body = body[_subheadings(body, positions["value"], notes) :]
         counts = Counter(i for row in body for i, cell in enumerate(row.cells) if cell)
     keys = [i for i, count in counts.items() if 4 * count >= 3 * len(body) - 4]
-    return Layout(header, body, names, positions, keys, notes)
+    return TableLayout(header, body, names, positions, keys, notes)
 
 
 def _subheadings(body: list[Row], value: int, notes: list[str]) -> int:

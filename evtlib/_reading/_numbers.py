@@ -15,7 +15,15 @@ from evtlib._arrays import Booleans, Floats
 from evtlib._errors import InputError
 from evtlib._reading import _arrow
 from evtlib._reading._arrow import Cells
-from evtlib._reading._grammar import NINES, Form, currency, diagnosis, form, is_date, is_number
+from evtlib._reading._grammar import (
+    NINES,
+    NumberFormat,
+    currency,
+    diagnosis,
+    is_date,
+    is_number,
+    number_format,
+)
 from evtlib._reading._table import Table
 from evtlib._reading._words import DURATIONS, MISSING, fold, option, quoted
 
@@ -23,7 +31,7 @@ _MARKS = {".": "point", ",": "comma"}
 _GROUPS = {".": "points", ",": "commas", " ": "spaces", "'": "apostrophes"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _OPENING = 1000
-_Cell = tuple[str, int]  # a role and the index of a row
+_CellAddress = tuple[str, int]  # a role and the index of a row
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class _Piece:
             if end > start:
                 yield shape, order[start:end]
 
-    def first(self, shape: str) -> _Cell:
+    def first(self, shape: str) -> _CellAddress:
         """The first cell of a shape."""
         return self.role, self.start + int(np.argmax(self.codes == self.shapes.index(shape) + 1))
 
@@ -72,7 +80,7 @@ def _piece(role: str, start: int, cells: Cells, ignored: Booleans) -> _Piece:
 
 def _settles(shape: str) -> str | None:
     """The decimal mark that a shape shows, '?' if it reads two ways, or None if it is silent."""
-    point, comma = form(shape, "."), form(shape, ",")
+    point, comma = number_format(shape, "."), number_format(shape, ",")
     if point and comma:
         return None if point.plain == comma.plain else "?"
     return "." if point else "," if comma else None
@@ -117,21 +125,21 @@ def parse(table: Table, decimal: str | None, ignored: Booleans, notes: list[str]
     if decimal:
         notes.append(f"The decimal mark is a {_MARKS[decimal]}, as given.")
     plus, scaled = np.zeros(ignored.size, bool), np.zeros(ignored.size, bool)
-    forms: dict[tuple[str, Form], int] = {}
+    formats: dict[tuple[str, NumberFormat], int] = {}
     for piece in pending:
         for shape, rows_of_shape in piece.groups():
-            at, found = piece.start + rows_of_shape, form(shape, mark)
+            at, found = piece.start + rows_of_shape, number_format(shape, mark)
             if found and not (found.plus and piece.role != "value"):
                 values[piece.role][at] = _floats(piece.cells.take(rows_of_shape), found)
                 plus[at] |= found.plus
                 scaled[at] |= bool(found.scale) and piece.role == "value"
-                forms.setdefault((piece.role, found), int(at[0]))
+                formats.setdefault((piece.role, found), int(at[0]))
             elif fold(shape) in _INFINITE:
                 values[piece.role][at] = np.inf
     for role in roles:
         values[role][ignored] = np.nan
     _expect_amounts(table, values["value"], scaled)
-    _describe(table, values, forms, {piece.role for piece in witnesses}, notes)
+    _describe(table, values, formats, {piece.role for piece in witnesses}, notes)
     return Numbers(values, plus, mark)
 
 
@@ -163,7 +171,7 @@ def _expect_amounts(table: Table, values: Floats, scaled: Booleans) -> None:
         )
 
 
-def _floats(cells: Cells, found: Form) -> Floats:
+def _floats(cells: Cells, found: NumberFormat) -> Floats:
     """Cells of one shape are the rows of a matrix of bytes, so their digits are its columns."""
     template = np.frombuffer(found.plain.encode(), np.uint8)
     plain = np.tile(template, (len(cells), 1))
@@ -176,7 +184,7 @@ def _floats(cells: Cells, found: Form) -> Floats:
     return np.where(np.abs(floats) < found.least, np.nan, floats)
 
 
-def _leading_zeros(pieces: list[_Piece]) -> Iterator[tuple[str, _Cell]]:
+def _leading_zeros(pieces: list[_Piece]) -> Iterator[tuple[str, _CellAddress]]:
     """Cells like 0,123, which show the decimal mark though their shape does not."""
     for piece, mark in product(pieces, _MARKS):
         if any(re.match(rf"[^9]*9[{mark}]999", shape) for shape in piece.shapes):
@@ -187,10 +195,10 @@ def _leading_zeros(pieces: list[_Piece]) -> Iterator[tuple[str, _Cell]]:
 
 def _decimal_mark(table: Table, pieces: list[_Piece], notes: list[str]) -> str:
     """The mark that some cell shows and none contradicts."""
-    shown: dict[str | None, _Cell] = {}
+    shown: dict[str | None, _CellAddress] = {}
     for piece in pieces:
         for shape in piece.shapes:
-            if (verdict := _settles(shape)) not in shown and (verdict or form(shape, ".")):
+            if (verdict := _settles(shape)) not in shown and (verdict or number_format(shape, ".")):
                 shown[verdict] = piece.first(shape)
     if "?" in shown and not shown.keys() & _MARKS:
         shown.update(islice(_leading_zeros(pieces), 1))
@@ -246,31 +254,33 @@ def one_currency(signs: dict[str, int]) -> list[str]:
 def _describe(
     table: Table,
     values: dict[str, Floats],
-    forms: dict[tuple[str, Form], int],
+    formats: dict[tuple[str, NumberFormat], int],
     plain: set[str],
     notes: list[str],
 ) -> None:
     """Note how the numbers were written, and refuse a mixture of units."""
     signs: dict[str, int] = {}
-    for (_, found), index in sorted(forms.items(), key=lambda item: item[1]):
+    for (_, found), index in sorted(formats.items(), key=lambda item: item[1]):
         if found.currency:
             signs.setdefault(found.currency, int(table.numbers[index]))
-    if groups := sorted({_GROUPS[found.group] for _, found in forms if found.group}):
+    if groups := sorted({_GROUPS[found.group] for _, found in formats if found.group}):
         notes.append(f"Thousands are separated by {' and '.join(groups)}.")
     notes += one_currency(signs)
-    for role, index in {x.scale: (role, i) for (role, x), i in forms.items() if x.scale}.values():
+    for role, index in {x.scale: (role, i) for (role, x), i in formats.items() if x.scale}.values():
         text, value = quoted(table.text(role, index)), values[role][index]
         notes.append(f"The amount {text} in row {table.numbers[index]} was read as {value:,.15g}.")
-    percent = [(role, index) for (role, found), index in forms.items() if found.percent]
-    if percent and (plain or len(percent) < len(forms)):
+    percent = [(role, index) for (role, found), index in formats.items() if found.percent]
+    if percent and (plain or len(percent) < len(formats)):
         raise InputError(
             f"{table.place(*percent[0])}: {quoted(table.text(*percent[0]))} is a percentage, and "
             "other values are not. Write them all in one unit."
         )
     if percent:
         notes.append("Percentages were read as fractions: 12% is 0.12.")
-    if forms and table.stored["value"].any():
-        role, index = min(((role, index) for (role, _), index in forms.items()), key=lambda c: c[1])
+    if formats and table.stored["value"].any():
+        role, index = min(
+            ((role, index) for (role, _), index in formats.items()), key=lambda c: c[1]
+        )
         notes.append(
             f"Some numbers are stored as text, like {quoted(table.text(role, index))} in row "
             f"{table.numbers[index]}. They were read too."

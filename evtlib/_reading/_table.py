@@ -16,13 +16,13 @@ from evtlib._errors import InputError
 from evtlib._reading import _arrow, _files, _labels, _words
 from evtlib._reading._arrow import Cells
 from evtlib._reading._grammar import is_datum, is_number
-from evtlib._reading._layout import Layout, Row
+from evtlib._reading._layout import Row, TableLayout
 
 FOOT = 40  # rows at the end that are kept whole, to tell footnotes from data
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     """Consecutive rows. A column that is absent from ``cells`` is empty in all of them.
 
     ``stored`` marks the cells that a workbook holds as numbers, which no decimal mark concerns.
@@ -59,7 +59,7 @@ class Table:
     ``commas`` says that commas separate the cells, and ``spans`` that some rows take several lines.
     """
 
-    layout: Layout
+    layout: TableLayout
     numbers: NDArray[np.int32]
     columns: dict[str, Cells]
     stored: dict[str, Booleans]
@@ -96,7 +96,7 @@ class Table:
         return f"Row {self.numbers[index]}, column {_words.quoted(self.name(role))}"
 
 
-def gather(blocks: Iterable[Block], layout: Layout, *, gaps: bool = True) -> Table:
+def gather(blocks: Iterable[RowBlock], layout: TableLayout, *, gaps: bool = True) -> Table:
     """Keep only what is needed of each block. Without ``gaps``, an empty row is one of data."""
     parts: dict[str, list[Any]] = defaultdict(list)
     columns: dict[str, list[Cells]] = {role: [] for role in layout.positions}
@@ -158,7 +158,7 @@ def _joined(parts: list[Booleans]) -> Booleans:
     return np.zeros(sum(map(len, parts)), bool)
 
 
-def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Booleans) -> Booleans:
+def _repeats(layout: TableLayout, cells: dict[int, Cells], nothing: Booleans) -> Booleans:
     """The rows that repeat a header whose value, like 2019, would pass for data."""
     names = {i: name for i, name in enumerate(layout.header.cells if layout.header else []) if name}
     if len(names) < 2 or not is_number(names.get(layout.positions["value"], "")):
@@ -169,7 +169,9 @@ def _repeats(layout: Layout, cells: dict[int, Cells], nothing: Booleans) -> Bool
     return same
 
 
-def _refuse_another_header(layout: Layout, numbers: NDArray[Any], cells: dict[int, Cells]) -> None:
+def _refuse_another_header(
+    layout: TableLayout, numbers: NDArray[Any], cells: dict[int, Cells]
+) -> None:
     """It has another column's name in the place of the value, and no number anywhere."""
     value = layout.positions["value"]
     if not layout.header or value not in cells or _arrow.content(cells[value]).max(initial=0) < 65:

@@ -20,9 +20,9 @@ from evtlib._errors import InputError
 from evtlib._reading import _delimiter, _detection, _encoding, _files
 from evtlib._reading._delimiter import Delimiter, OpenQuoteError
 from evtlib._reading._grammar import is_date, is_number
-from evtlib._reading._layout import HEAD, Layout, locate
+from evtlib._reading._layout import HEAD, TableLayout, locate
 from evtlib._reading._request import Request
-from evtlib._reading._table import Block, Table, gather, transposed
+from evtlib._reading._table import RowBlock, Table, gather, transposed
 
 BLOCK = 1 << 20  # characters
 _LONGEST_LINE = 1 << 22
@@ -74,7 +74,7 @@ def _texts(stream: TextIO) -> Iterator[str]:
 class _Splitter:
     """Turns the text under the header into blocks, and remembers what was odd."""
 
-    def __init__(self, delimiter: Delimiter, layout: Layout) -> None:
+    def __init__(self, delimiter: Delimiter, layout: TableLayout) -> None:
         self.delimiter, self.line = delimiter, layout.start
         self.usual = Counter(len(row.cells) for row in layout.body).most_common(1)[0][0]
         self.width = len(layout.header.cells) if layout.header else self.usual
@@ -83,7 +83,7 @@ class _Splitter:
         self.padding = all(row.cell(self.width - 1) for row in layout.body[:-3] or layout.body)
         self.value, self.spans = layout.positions["value"], False
 
-    def blocks(self, texts: Iterator[str]) -> Iterator[Block]:
+    def blocks(self, texts: Iterator[str]) -> Iterator[RowBlock]:
         """One block for each text, or for two if a quoted cell straddles them."""
         for text in texts:
             while True:
@@ -99,7 +99,7 @@ class _Splitter:
             self.line += lines
             yield block
 
-    def _quickly(self, text: str, lines: int) -> Block | None:
+    def _quickly(self, text: str, lines: int) -> RowBlock | None:
         sign = self.delimiter.sign
         if '"' in text:
             if f'{sign} "' in text or '\n "' in text or (self.usual == 1 and '""' in text):
@@ -132,9 +132,9 @@ class _Splitter:
         extra = any(any(cells[i].unique().to_pylist()) for i in range(self.width, self.usual))
         if table.num_rows != lines or extra or self.usual < min(self.width, self.needed):
             return None
-        return Block(np.arange(self.line, self.line + lines), cells)
+        return RowBlock(np.arange(self.line, self.line + lines), cells)
 
-    def _carefully(self, text: str) -> Block:
+    def _carefully(self, text: str) -> RowBlock:
         numbers, rows = [], []
         for number, cells in self.delimiter.split(text, self.line):
             if cells:
@@ -159,7 +159,7 @@ class _Splitter:
                 for number, cells in zip(numbers, rows, strict=True)
             ]
         self.spans |= '"' in text and any("\n" in cell for cells in rows for cell in cells)
-        return Block(
+        return RowBlock(
             np.array(numbers), transposed(rows), ragged=ragged, short=short, cut=cut & ragged
         )
 

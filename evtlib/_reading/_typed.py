@@ -9,9 +9,9 @@ import pyarrow as pa
 from evtlib._errors import InputError
 from evtlib._reading import _files
 from evtlib._reading._arrow import Cells
-from evtlib._reading._layout import Layout, choose
+from evtlib._reading._layout import TableLayout, choose
 from evtlib._reading._request import Request
-from evtlib._reading._table import Block, Table, gather
+from evtlib._reading._table import RowBlock, Table, gather
 from evtlib._reading._words import BLANKS, DURATIONS, quoted
 
 # Given the positions of some columns, their cells, a run of rows at a time.
@@ -37,15 +37,15 @@ def read(schema: Any, rows: int, batches: Batches, request: Request, notes: list
             )
     # Columns of text are read too, since one of them may label a row of totals.
     wanted = [i for i in names if i in positions.values() or _is_words(fields[i].type)]
-    layout = Layout(None, [], own, positions, [], [])
+    layout = TableLayout(None, [], own, positions, [], [])
     return gather(_blocks(batches, wanted), layout, gaps=False)
 
 
-def _blocks(batches: Batches, wanted: list[int]) -> Iterator[Block]:
+def _blocks(batches: Batches, wanted: list[int]) -> Iterator[RowBlock]:
     start = 1
     for columns in batches(wanted):
         cells = dict(zip(wanted, map(_cells, columns), strict=True))
-        yield Block(np.arange(start, start := start + len(columns[0])), cells)
+        yield RowBlock(np.arange(start, start := start + len(columns[0])), cells)
 
 
 def _plain(kind: Any) -> Any:

@@ -16,10 +16,10 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from evtlib._errors import InputError
 from evtlib._reading import _files
 from evtlib._reading._grammar import CURRENCY, is_number
-from evtlib._reading._layout import HEAD, Layout, Row, has_names, locate, named_part
+from evtlib._reading._layout import HEAD, Row, TableLayout, has_names, locate, named_part
 from evtlib._reading._numbers import one_currency
 from evtlib._reading._request import Request
-from evtlib._reading._table import Block, Table, gather, transposed
+from evtlib._reading._table import RowBlock, Table, gather, transposed
 from evtlib._reading._words import BLANKS, listed, option, quoted
 
 _LAST_ROW = 1 << 20
@@ -138,7 +138,7 @@ def _lines(sheet: Any, formulas: Any, *, stale: bool) -> Iterator[_Line]:
             yield Row(number, [texts.get(i, "") for i in range(max(texts) + 1)]), formats
 
 
-def _blocks(lines: Iterator[_Line], layout: Layout, notes: list[str]) -> Iterator[Block]:
+def _blocks(lines: Iterator[_Line], layout: TableLayout, notes: list[str]) -> Iterator[RowBlock]:
     amounts = [layout.positions[r] for r in ("value", "truncated_at") if r in layout.positions]
     seen: dict[str, int] = {}
     lines = (line for line in lines if line[0].number >= layout.start)
@@ -149,7 +149,7 @@ def _blocks(lines: Iterator[_Line], layout: Layout, notes: list[str]) -> Iterato
                 seen.setdefault(shown[i], row.number)
         stored = {i: np.array([i in shown for shown in formats]) for i in amounts}
         cells = transposed([row.cells for row in rows])
-        yield Block(np.array([row.number for row in rows]), cells, stored)
+        yield RowBlock(np.array([row.number for row in rows]), cells, stored)
     signs: dict[str, int] = {}
     for pattern, number in seen.items():
         # In [$€-40C] the dollar only opens the code, and _€ is a space as wide as the sign.
