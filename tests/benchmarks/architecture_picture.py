@@ -30,6 +30,7 @@ JOBS = {
     "_series": "blocks, clusters",
     "_sample": "what goes in",
     "_results": "what comes out",
+    "_public": "public names",
     "_checks": "validation",
     "_parameters": "of a notebook",
     "_staging": "safe output",
