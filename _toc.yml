@@ -61,6 +61,7 @@ parts:
       - file: book/studies
       - file: book/speed
       - file: book/api
+      - file: book/code_map
       - file: book/contributing
   - caption: Reference
     chapters:

@@ -1,8 +1,8 @@
 """Extreme value statistics for incomplete data.
 
-One construction runs through the library: a product-limit curve for the body of a distribution,
+One construction runs through the library: a product-limit estimate for the body of a distribution,
 joined at a threshold to a fitted tail, and a risk measure of the result. The way that a `Sample`
-was observed decides the curve and the weights.
+was observed decides the product-limit estimator and the weights.
 """
 
 from importlib import import_module
@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from evtlib import _public, bayes, datasets, diagnostics, index, regression, risk, simulate
+from evtlib._data import Sample
 from evtlib._distributions import lpc
 from evtlib._empirical import (
     CumulativeHazard,
@@ -19,20 +20,20 @@ from evtlib._empirical import (
     woodroofe,
 )
 from evtlib._errors import FitError, InputError, TailWarning
-from evtlib._fit import (
+from evtlib._inference import Estimate, Interval, tabulate
+from evtlib._parametric import (
     ParametricFit,
-    TailFit,
     fit_gev,
     fit_gpd,
     fit_lognormal,
     fit_lpc,
     fit_pareto,
-    fit_tail,
+    fit_weibull,
 )
 from evtlib._reading import Reading, read_sample
-from evtlib._results import Estimate, IndexPath, Interval, tabulate
-from evtlib._sample import Sample
 from evtlib._series import BlockMaxima, Excesses, block_maxima, excesses, extremal_index
+from evtlib._tail import TailFit, fit_tail
+from evtlib.index._path import IndexPath
 from evtlib.index._select import select_k
 
 if TYPE_CHECKING:
@@ -66,6 +67,7 @@ __all__ = [
     "fit_lpc",
     "fit_pareto",
     "fit_tail",
+    "fit_weibull",
     "index",
     "lpc",
     "nelson_aalen",

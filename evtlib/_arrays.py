@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from math import prod
-from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -20,9 +19,6 @@ Values = TypeAliasType("Values", Any)
 Distribution = TypeAliasType("Distribution", Any)
 """A frozen SciPy distribution."""
 
-PIECE = 25_000  # so many values fit the cache
-
-A = TypeVar("A", bound=NDArray[Any])
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -47,35 +43,6 @@ def plain(array: ArrayLike) -> Values:
 def dot(a: Floats, b: Floats) -> Floats:
     """The sum of products along the last axis. BLAS would vary with its threads, and stall."""
     return np.asarray(np.einsum("...i,...i->...", a, b))
-
-
-def in_pieces(sums: Callable[..., Any], *arrays: Floats) -> Floats:
-    """``sums(*arrays)`` for sums along the last axis, added up over pieces that fit the cache.
-
-    On long arrays, allocating the intermediate results costs more than computing them.
-    """
-    starts = range(0, arrays[0].shape[-1], PIECE)
-    pieces = (sums(*(array[..., i : i + PIECE] for array in arrays)) for i in starts)
-    return np.asarray(sum(map(np.asarray, pieces)))
-
-
-def pointwise(formula: Callable[..., Any], *arrays: NDArray[Any]) -> Floats:
-    """``formula(*arrays)``, a piece at a time, if it treats each element by itself.
-
-    A formula that returns a tuple gives an array with one more axis in front.
-    """
-    arrays = np.broadcast_arrays(*arrays)
-    shape = arrays[0].shape
-    if arrays[0].size <= 2 * PIECE:
-        return np.asarray(formula(*arrays))
-    step, results = max(1, PIECE // prod(shape[1:])), None
-    for i in range(0, shape[0], step):
-        piece = formula(*(array[i : i + step] for array in arrays))
-        parts = piece if isinstance(piece, tuple) else (piece,)
-        results = np.empty((len(parts), *shape)) if results is None else results
-        for result, part in zip(results, parts, strict=True):
-            result[i : i + step] = part
-    return np.asarray(results).reshape((-1,) * isinstance(piece, tuple) + shape)
 
 
 def prepend(first: float, array: NDArray[Any]) -> NDArray[Any]:
@@ -119,29 +86,11 @@ def step_function(knots: Floats, heights: Floats, points: Floats) -> Floats:
     return np.stack([step_function(*row, points) for row in zip(knots, heights, strict=True)])
 
 
-def bisect(passed: Callable[[Floats], Booleans], low: Floats, high: Floats) -> Floats:
-    """Where a condition turns true between two bounds, for a whole array at once."""
-    for _ in range(50):
-        middle = (low + high) / 2
-        beyond = passed(middle)
-        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    return low
+def only_where(usable: ArrayLike, array: ArrayLike) -> Floats:
+    """``array``, and NaN wherever it is not usable."""
+    return np.where(usable, array, np.nan)
 
 
-class Deferred(Generic[A]):
-    """A frozen result's read-only array, which a function may make when it is first read."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __set__(self, result: object, content: A | Callable[[], A]) -> None:
-        vars(result)[self._name] = content
-
-    def __get__(self, result: object, owner: type | None = None) -> A:
-        if result is None:  # which tells dataclass that the field has no default
-            raise AttributeError(self._name)
-        content = vars(result)[self._name]
-        array: A = content() if callable(content) else content
-        array.flags.writeable = False
-        vars(result)[self._name] = array
-        return array
+def survival_at_level(levels: Floats) -> Floats:
+    """1 - level, and a hair more: rounding must not make a curve miss a step that it meets."""
+    return (1 - levels) * (1 + 1e-12) + 2e-16

@@ -5,16 +5,17 @@ import numbers
 import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import TypeAliasType
 
 from evtlib._arrays import Booleans, Floats, Integers
 from evtlib._display import brief
-from evtlib._errors import InputError
+from evtlib._errors import ANY_SIGN, InputError
 
-Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+Seed = TypeAliasType("Seed", int | np.random.SeedSequence | np.random.Generator | None)
 
 
 def culprits(bad: Booleans, what: str) -> str:
@@ -116,26 +117,26 @@ def _one_each(array: NDArray[Any], name: str, shape: tuple[int, ...], what: str)
         )
 
 
-def truncation_limits(data: object, values: Floats) -> Floats:
-    """One limit for all the values or one for each, and none below its value."""
-    limits = reals(data, "truncated_at")
-    limits = limits if limits.ndim else np.full(values.shape, limits)
-    _one_each(limits, "truncated_at", values.shape, "limit")
-    if (bad := values > limits).any():
-        what = f"above, like {float(values[bad][0])!r} against {float(limits[bad][0])!r}"
+def truncation_bounds(data: object, values: Floats) -> Floats:
+    """One truncation bound for all the values or one for each, and none below its value."""
+    bounds = reals(data, "truncated_at")
+    bounds = bounds if bounds.ndim else np.full(values.shape, bounds)
+    _one_each(bounds, "truncated_at", values.shape, "bound")
+    if (bad := values > bounds).any():
+        what = f"above, like {float(values[bad][0])!r} against {float(bounds[bad][0])!r}"
         raise InputError(
             f"No value can be above its truncation bound, but {culprits(bad, what)}. Check that "
             "the two columns share a unit and are not swapped. If a value was recorded but cut "
             "off at a cap, it is censored, not truncated."
         )
-    return limits
+    return bounds
 
 
-def flags(data: object, name: str, shape: tuple[int, ...]) -> Booleans:
-    """Booleans or 0/1, one for each value."""
+def indicators(data: object, name: str, shape: tuple[int, ...]) -> Booleans:
+    """Censoring indicators: booleans or 0/1, one for each value."""
     kind = "boolean or 0/1"
     array = _numeric(data, name, kind, f"Pass a comparison, like {name}=(status == 'yes').")
-    _one_each(array, name, shape, "flag")
+    _one_each(array, name, shape, "indicator")
     if array.dtype.kind == "b":
         return array
     if (missing := np.isnan(array)).any():
@@ -199,7 +200,7 @@ def scalar(data: object, name: str, *, above: float = -np.inf, below: float = np
 
 
 def confidence(level: object) -> float:
-    """The share of the probability that an interval holds."""
+    """The level of a confidence or credible interval, strictly between 0 and 1."""
     return scalar(level, "confidence_level", above=0, below=1)
 
 
@@ -251,21 +252,21 @@ def takes_one_argument(function: object, name: str, example: str) -> None:
         raise InputError(f"{name} must be a function of one argument, like {example}.") from None
 
 
-def is_distribution(law: object) -> bool:
+def is_distribution(given: object) -> bool:
     """Whether this is a SciPy distribution with its parameters set."""
-    return hasattr(law, "dist") and hasattr(law, "isf")
+    return hasattr(given, "dist") and hasattr(given, "isf")
 
 
-def distribution(law: object, name: str) -> None:
+def distribution(given: object, name: str) -> None:
     """A SciPy distribution with its parameters set."""
-    if not is_distribution(law):
+    if not is_distribution(given):
         raise InputError(
-            f"{name} must be a frozen SciPy distribution, not a {type(law).__name__}. "
+            f"{name} must be a frozen SciPy distribution, not a {type(given).__name__}. "
             "Call it with its parameters, like scipy.stats.expon() or simulate.pareto(0.5)."
         )
-    if any(map(np.ndim, cast(Any, law).support())):
+    if any(map(np.ndim, cast(Any, given).support())):
         raise InputError(f"{name} has arrays for parameters. Pass one distribution at a time.")
-    if np.isnan(cast(Any, law).support()).any():
+    if np.isnan(cast(Any, given).support()).any():
         raise InputError(
             f"{name} is a SciPy distribution with invalid parameters. Check their range."
         )
@@ -279,6 +280,16 @@ def generator(rng: Seed) -> np.random.Generator:
         raise InputError(
             f"rng must be a whole number of at least 0 or a NumPy Generator, not {brief(rng)}."
         ) from None
+
+
+def positive_threshold(given: object) -> float:
+    """A threshold that has a logarithm."""
+    if (threshold := scalar(given, "threshold")) <= 0:
+        raise InputError(
+            f"threshold must be one finite number above 0, not {threshold:g}, since this model "
+            f"takes logarithms. {ANY_SIGN}"
+        )
+    return threshold
 
 
 def exceeded(threshold: float, largest: float) -> None:

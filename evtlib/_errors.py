@@ -3,6 +3,9 @@
 import sys
 import warnings
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 HOLE_REMEDY = (
     "The usual remedy is a floor on the risk sets, as with Sample(..., min_at_risk=3). "
     "The estimators woodroofe and index.benchaira need none."
@@ -29,7 +32,17 @@ class BuildError(RuntimeError):
 
 def warn(message: str) -> None:
     """Raise a TailWarning that points at the first line outside the library."""
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("evtlib."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, TailWarning, stacklevel=level)
+
+
+def warn_of_overflow(quantiles: ArrayLike, *, single: bool = True) -> None:
+    """No quantile is truly infinite. A batch is let through."""
+    if single and np.isinf(quantiles).any():
+        warn(
+            "A quantile is too large for floating point, and is given as infinite. Ask at a less "
+            "extreme level, or check the extreme value index: a tail so heavy may come from too "
+            "few values."
+        )

@@ -1,5 +1,6 @@
 """What holds across the library: a light import, short errors, and results that pickle."""
 
+import dataclasses
 import pickle
 import subprocess
 import sys
@@ -60,3 +61,20 @@ RESULTS = {
 def test_a_result_can_pass_between_processes(name):
     result = RESULTS[name](simulate.frechet(0.4).rvs(400, random_state=1))
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+
+
+@pytest.mark.parametrize("model", [np.asarray, evt.fit_lognormal, evt.fit_tail])
+def test_a_measure_with_a_users_own_function_survives_pickling(model):
+    x = 1 + np.random.default_rng(0).pareto(4, 200)
+    found = evt.risk.distortion(model(x), lambda u: min(2 * u, 1))
+    assert pickle.loads(pickle.dumps(found)).interval() == found.interval()
+
+
+def test_a_fits_attributes_are_the_fields_of_a_record(danish):
+    tail = evt.fit_tail(danish, 100)
+    assert dataclasses.asdict(tail)["threshold"] == vars(tail)["threshold"] == 10.5
+    assert dataclasses.asdict(evt.fit_pareto(danish, threshold=1))["family"] == "Pareto"
+    with pytest.raises(
+        (TypeError, ValueError), match="init=False"
+    ):  # which would leave the rest stale
+        dataclasses.replace(tail, scale=2.0)

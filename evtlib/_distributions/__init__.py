@@ -1,4 +1,4 @@
-"""Laws that SciPy lacks, as SciPy distributions."""
+"""Distributions that SciPy lacks, with SciPy's interface."""
 
 from evtlib._distributions.composite import lpc
 from evtlib._distributions.recorded import recorded_above

@@ -1,7 +1,8 @@
-"""The lognormal-Pareto composite law.
+"""The lognormal-Pareto composite distribution.
 
 It is simplest in w = beta log(x / theta), whose density is proportional to exp(-w) above zero and
 to exp(-w - w² / (2 c²)) below. The tail has a mass of 1 on that scale, and c sets the body's.
+Chapter 15 writes v for this variable, and keeps w for the weight of the body.
 """
 
 from typing import Any
@@ -22,7 +23,7 @@ def _log_bell(c: Floats) -> Floats:
 
 
 def log_odds(c: Floats) -> Floats:
-    """Of the body against the tail."""
+    """The log odds of the body against the tail."""
     return np.asarray(_log_bell(c) + special.log_ndtr(c))
 
 
@@ -33,14 +34,14 @@ def log_height(w: Floats, c: Floats) -> Floats:
 
 def log_mass(w: Floats, c: Floats) -> Floats:
     """The logarithm of the mass above w, before it is normalised."""
-    surplus = 1 - c * np.sqrt(np.pi / 2) * special.erfcx(
-        c / np.sqrt(2)
-    )  # of the tail over the bell
+    # How much more mass the tail has than the body's formula would give it.
+    surplus = 1 - c * np.sqrt(np.pi / 2) * special.erfcx(c / np.sqrt(2))
     body = np.logaddexp(np.log(surplus), _log_bell(c) + special.log_ndtr(-w / c - c))
     return np.where(w < 0, body, -w)
 
 
-def _log_total(c: Floats) -> Floats:
+def log_total(c: Floats) -> Floats:
+    """The logarithm of the mass that normalises the density."""
     return np.asarray(np.logaddexp(0, log_odds(c)))
 
 
@@ -54,7 +55,7 @@ class _Composite(stats.rv_continuous):
     @quiet
     def _logpdf(self, x: Floats, *shapes: Floats) -> Floats:
         beta, theta, c = shapes
-        of_w = log_height(_w(x, beta, theta), c) - _log_total(c)
+        of_w = log_height(_w(x, beta, theta), c) - log_total(c)
         return np.where(x > 0, of_w + np.log(beta) - np.log(x), -np.inf)
 
     def _pdf(self, x: Floats, *shapes: Floats) -> Floats:
@@ -63,8 +64,8 @@ class _Composite(stats.rv_continuous):
     @quiet
     def _logs(self, x: Floats, beta: Floats, theta: Floats, c: Floats) -> tuple[Floats, Floats]:
         w = _w(x, beta, theta)
-        below = _log_bell(c) + special.log_ndtr(w / c + c) - _log_total(c)
-        above = log_mass(w, c) - _log_total(c)
+        below = _log_bell(c) + special.log_ndtr(w / c + c) - log_total(c)
+        above = log_mass(w, c) - log_total(c)
         low = (w < 0) & (below < above)
         return (
             np.where(low, below, np.log1p(-np.exp(above))),
@@ -86,9 +87,9 @@ class _Composite(stats.rv_continuous):
     @quiet
     def _quantile(self, log_cdf: Floats, log_sf: Floats, *shapes: Floats) -> Floats:
         beta, theta, c = shapes
-        tail = -log_sf - _log_total(c)
+        tail = -log_sf - log_total(c)
         # The share of the bell below the quantile, with its complement taken from the other side.
-        below = log_cdf + _log_total(c) - _log_bell(c)
+        below = log_cdf + log_total(c) - _log_bell(c)
         above = np.expm1(-tail) * np.exp(-_log_bell(c)) + special.ndtr(-c)
         score = np.where(above < 0.5, -special.ndtri(above), special.ndtri_exp(below))
         return np.asarray(np.exp(np.log(theta) + np.where(tail < 0, c * (score - c), tail) / beta))
@@ -103,7 +104,7 @@ class _Composite(stats.rv_continuous):
     def _munp(self, order: int, *shapes: Floats) -> Floats:
         beta, theta, c = shapes
         rest = 1 - order / np.asarray(beta)
-        mass = np.logaddexp(0, log_odds(c * rest)) - _log_total(c)
+        mass = np.logaddexp(0, log_odds(c * rest)) - log_total(c)
         return np.where(rest > 0, np.exp(order * np.log(theta) + mass) / rest, np.inf)
 
 
@@ -111,7 +112,7 @@ composite: Any = _Composite(a=0, name="lpc", shapes="beta, theta, c")
 
 
 def lpc(beta: float, theta: float, weight: float | None = None) -> Distribution:
-    r"""The lognormal-Pareto composite law, as a frozen SciPy distribution.
+    r"""The lognormal-Pareto composite distribution.
 
     It is lognormal up to :math:`\theta` and Pareto beyond, and its density is smooth at the join:
 
@@ -124,17 +125,40 @@ def lpc(beta: float, theta: float, weight: float | None = None) -> Distribution:
     Parameters
     ----------
     beta : float
-        The tail index, :math:`1/\gamma`.
+        The tail index, :math:`1/\gamma`, above 0.
     theta : float
-        Where the tail starts.
+        Where the tail starts, above 0.
     weight : float, optional
-        The probability below ``theta``, which Scollnik (2007) leaves free. The default is that of
-        Cooray and Ananda (2005), 0.392, at which :math:`e^{-c^2} = 2\pi c^2`.
+        The probability below ``theta``, strictly between 0 and 1, which Scollnik (2007) leaves
+        free. The default is that of Cooray and Ananda (2005), 0.392, at which
+        :math:`e^{-c^2} = 2\pi c^2`.
+
+    Returns
+    -------
+    frozen SciPy distribution
+        It has the usual methods, such as ``pdf``, ``sf``, ``ppf``, ``mean`` and ``rvs``.
+
+    Raises
+    ------
+    InputError
+        If a parameter is not one number within its range.
+
+    See Also
+    --------
+    fit_lpc : Estimate the parameters from a sample.
+
+    References
+    ----------
+    Cooray, K. and Ananda, M. M. A. (2005). Modeling actuarial data with a composite
+    lognormal-Pareto model. *Scandinavian Actuarial Journal*, 2005(5), 321-334.
+
+    Scollnik, D. P. M. (2007). On composite lognormal-Pareto models. *Scandinavian Actuarial
+    Journal*, 2007(1), 20-33.
 
     Examples
     --------
-    >>> law = evt.lpc(beta=1.5, theta=5)
-    >>> law.cdf([5, 50]).round(4), round(float(law.mean()), 3)
+    >>> composite = evt.lpc(beta=1.5, theta=5)
+    >>> composite.cdf([5, 50]).round(4), round(float(composite.mean()), 3)
     (array([0.3921, 0.9808]), 10.688)
     """
     beta, theta = _checks.scalar(beta, "beta", above=0), _checks.scalar(theta, "theta", above=0)

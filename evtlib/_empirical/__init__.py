@@ -1,6 +1,6 @@
-"""Nonparametric curves: the body of a distribution, as far as the data reach."""
+"""Nonparametric estimates: the body of a distribution, as far as the data reach."""
 
-from evtlib._empirical.curves import product_limit, woodroofe
+from evtlib._empirical.estimators import product_limit, woodroofe
 from evtlib._empirical.hazard import CumulativeHazard, nelson_aalen
 from evtlib._empirical.survival import SurvivalCurve
 

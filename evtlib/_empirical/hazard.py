@@ -7,10 +7,10 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Values, plain, prepend, quiet, step_function
+from evtlib._data import Sample, SampleLike, require, risk_table
 from evtlib._display import Shown, number, summary
-from evtlib._empirical.risk_sets import at_risk_by_value, by_value, life_table
-from evtlib._results import Interval, normal_score
-from evtlib._sample import Sample, SampleLike, refuse
+from evtlib._empirical.survival import at_distinct_values
+from evtlib._inference.estimate import Interval, normal_score
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,32 +30,93 @@ class CumulativeHazard(Shown):
     _hazard: Floats
     _se: Floats
 
-    def _at(self, by_rank: Floats, x: ArrayLike) -> Floats:
-        return step_function(self.sample.values, by_rank, _checks.reals(x, "x"))
+    def _at(self, heights: Floats, x: ArrayLike) -> Floats:
+        return step_function(self.sample.values, heights, _checks.reals(x, "x"))
 
     def cumulative_hazard(self, x: ArrayLike) -> Values:
-        """The hazard accumulated up to and including ``x``."""
+        """The hazard accumulated up to and including ``x``.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points at which to evaluate it, in the unit of the data.
+
+        Returns
+        -------
+        float or ndarray
+            The Nelson-Aalen estimate, in the shape of ``x``. A batch adds a first axis of
+            replicates.
+        """
         return plain(self._at(self._hazard, x))
 
     def se(self, x: ArrayLike) -> Values:
-        """The standard error of the cumulative hazard."""
+        """The standard error of the cumulative hazard.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points at which to evaluate it, in the unit of the data.
+
+        Returns
+        -------
+        float or ndarray
+            The standard error, in the shape of ``x``. A batch adds a first axis of replicates.
+        """
         return plain(self._at(self._se, x))
 
     @quiet
     def interval(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
-        """Pointwise limits for the cumulative hazard, symmetric on the log scale."""
+        """Pointwise confidence intervals for the cumulative hazard, symmetric on the log scale.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points at which to evaluate it, in the unit of the data.
+        confidence_level : float, default 0.95
+            The nominal coverage probability, strictly between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            The confidence limits ``low`` and ``high``, each in the shape of ``x``. A batch adds a
+            first axis of replicates. Both are zero before the first event.
+        """
         hazard, se = self._at(self._hazard, x), self._at(self._se, x)
         factor = np.exp(normal_score(confidence_level) * np.where(hazard > 0, se / hazard, 0))
         return Interval(plain(hazard / factor), plain(hazard * factor))
 
     def sf(self, x: ArrayLike) -> Values:
-        """Breslow's survival estimate: the exponential of minus the cumulative hazard."""
+        """Breslow's survival estimate: the exponential of minus the cumulative hazard.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points at which to evaluate it, in the unit of the data.
+
+        Returns
+        -------
+        float or ndarray
+            The estimated probability of exceeding ``x``, in the shape of ``x``. A batch adds a
+            first axis of replicates.
+        """
         return plain(np.exp(-self._at(self._hazard, x)))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each distinct value."""
-        hazard, se = by_value(self.sample, self._hazard, self._se)
-        return life_table(self.sample, cumulative_hazard=hazard, se=se)
+        """A table with a row for each distinct value.
+
+        Returns
+        -------
+        DataFrame
+            The columns are ``value``, the counts ``at_risk``, ``events`` and ``censored``, and
+            ``cumulative_hazard`` with its standard error ``se``.
+
+        Raises
+        ------
+        InputError
+            If the sample is a batch.
+        """
+        hazard, se = at_distinct_values(self.sample, self._hazard, self._se)
+        return risk_table(self.sample).to_frame(cumulative_hazard=hazard, se=se)
 
     def __repr__(self) -> str:
         rows = {"data": repr(self.sample), "ends at": number(self._hazard[..., -1])}
@@ -69,14 +130,41 @@ def nelson_aalen(sample: SampleLike) -> CumulativeHazard:
     :math:`\sum_{z_j \le x} d_j / r_j`, and its variance is the sum of :math:`d_j / r_j^2`
     (Nelson, 1972; Aalen, 1978). Tied events share one risk set.
 
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
+
+    Returns
+    -------
+    CumulativeHazard
+        The estimated cumulative hazard, with its standard errors and confidence intervals.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated.
+
+    See Also
+    --------
+    product_limit : The Kaplan-Meier estimate of the survival function.
+
+    References
+    ----------
+    Aalen, O. (1978). Nonparametric inference for a family of counting processes. *The Annals of
+    Statistics*, 6(4), 701-726.
+
+    Nelson, W. (1972). Theory and applications of hazard plotting for censored failure data.
+    *Technometrics*, 14(4), 945-966.
+
     Examples
     --------
     >>> hazard = evt.nelson_aalen(evt.Sample([1, 2, 3, 4], observed=[1, 0, 1, 1]))
     >>> hazard.cumulative_hazard(3)
     0.75
     """
-    sample = refuse("truncated", sample, "The Nelson-Aalen estimator")
-    at_risk = at_risk_by_value(sample)
+    sample = require(sample, "The Nelson-Aalen estimator", "complete", "censored")
+    at_risk = risk_table(sample).at_risk_by_value()
     steps = sample.observed / at_risk
     variance = (steps / at_risk).cumsum(-1)
     return CumulativeHazard(sample, prepend(0, steps.cumsum(-1)), prepend(0, np.sqrt(variance)))

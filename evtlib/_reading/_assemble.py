@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from evtlib._arrays import Booleans, Floats
+from evtlib._data import Sample
 from evtlib._errors import InputError, warn
 from evtlib._reading import _archives, _codes, _files, _flags, _margins, _numbers, _totals, _words
 from evtlib._reading._faults import Fault, in_cell, unreadable, usable
@@ -16,7 +17,6 @@ from evtlib._reading._request import Request
 from evtlib._reading._result import Reading
 from evtlib._reading._table import Table
 from evtlib._reading._words import option, quoted
-from evtlib._sample import Sample
 
 # For each format, its reader and the options that mean nothing to it.
 _OF_LAYOUT = ["sheet", "delimiter", "encoding", "header_row"]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from evtlib._data import Sample
 from evtlib._display import Shown, summary
-from evtlib._sample import Sample
 
 
 @dataclass(frozen=True, repr=False, eq=False)

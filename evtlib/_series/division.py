@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BlockSize: TypeAlias = int | Literal["year", "quarter", "month", "week"]
-Block: TypeAlias = BlockSize  # as evtlib.diagnostics imports it
 
 WHOLE = 0.9  # the coverage from which a calendar block counts as whole
 _FREQUENCIES = {"year": "Y", "quarter": "Q", "month": "M", "week": "W"}

@@ -9,13 +9,12 @@ from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import Booleans, Floats, Integers
+from evtlib._data import Sample
 from evtlib._errors import InputError, warn
-from evtlib._sample import Sample
 from evtlib._series.dates import Dates, Duration, dates_of, duration
 from evtlib._series.schedule import Schedule
 
 RecordKind: TypeAlias = Literal["regular", "events"]
-Kind: TypeAlias = RecordKind  # as evtlib.diagnostics imports it
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,18 @@ A prior is ``"jeffreys"``, :math:`1/\alpha`; ``"mdi"``, Zellner's maximal data i
 
 Three functions avoid a single choice of k. `stable_phase` averages over a range that you give,
 `randomized_fraction` over a random k, and `least_spread_fraction` chooses the distribution of that.
+
+References
+----------
+Ameraoui, A., Boukhetala, K. and Dupuy, J.-F. (2016). Bayesian estimation of the tail index of a
+heavy tailed distribution under random censoring. *Computational Statistics & Data Analysis*, 104,
+148-168.
 """
 
 from evtlib import _public
 from evtlib.bayes._chains import Chains
+from evtlib.bayes._distribution import PosteriorLaw
 from evtlib.bayes._fraction import RandomizedFraction, least_spread_fraction, randomized_fraction
-from evtlib.bayes._law import PosteriorLaw
 from evtlib.bayes._metropolis import metropolis
 from evtlib.bayes._posterior import Posterior, PosteriorPath, posterior, posterior_path
 from evtlib.bayes._prior import Gamma

@@ -8,7 +8,7 @@ from evtlib import _checks
 from evtlib._arrays import Floats, quiet
 from evtlib._display import Shown, number, summary
 from evtlib._errors import InputError
-from evtlib._results import Interval
+from evtlib._inference import Interval
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -18,7 +18,23 @@ class Chains(Shown):
     Attributes
     ----------
     draws : ndarray
-        Of shape (chain, draw), as ArviZ reads them, without the warm-up.
+        The one argument, of shape (chain, draw) as ArviZ reads them, and without the warm-up. Each
+        chain needs at least 4 draws.
+
+    Raises
+    ------
+    InputError
+        If ``draws`` does not have that shape.
+
+    See Also
+    --------
+    metropolis : Draw the chains.
+
+    Examples
+    --------
+    >>> chains = evt.bayes.Chains([[1, 1, 2, 2, 4], [3, 2, 1, 2, 2]])
+    >>> chains.mean, chains.acceptance_rate
+    (2.0, array([0.5 , 0.75]))
     """
 
     draws: Floats
@@ -47,13 +63,36 @@ class Chains(Shown):
         return float(self.draws.std(ddof=1) / np.sqrt(self.ess))
 
     def interval(self, confidence_level: float = 0.95) -> Interval:
-        """The equal-tailed credible interval."""
+        r"""The equal-tailed credible interval, from the quantiles of all the draws.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The posterior probability that the interval holds, between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            The lower and upper credible limits of :math:`\alpha`.
+        """
         outside = (1 - _checks.confidence(confidence_level)) / 2
         return Interval(*np.quantile(self.draws, [outside, 1 - outside]).tolist())
 
     @quiet
     def autocorrelation(self, lags: int = 50) -> Floats:
-        """Of each chain, at the lags 0 to ``lags``."""
+        """The sample autocorrelation function of each chain.
+
+        Parameters
+        ----------
+        lags : int, default 50
+            The greatest lag. It is held to one less than the length of a chain.
+
+        Returns
+        -------
+        ndarray
+            A row for each chain, and a column for each lag from 0. The row of a chain that never
+            moved is NaN.
+        """
         covariances = _autocovariance(self.draws)[:, : _checks.count(lags, "lags") + 1]
         return covariances / covariances[:, :1]
 
@@ -63,6 +102,11 @@ class Chains(Shown):
         """Split R-hat: the spread of all the draws against that within half a chain.
 
         It falls to 1 as the chains come to agree (Gelman et al., 2013).
+
+        References
+        ----------
+        Gelman, A., Carlin, J. B., Stern, H. S., Dunson, D. B., Vehtari, A. and Rubin, D. B. (2013).
+        *Bayesian Data Analysis*, third edition. Chapman and Hall/CRC.
         """
         _, within, total = self._halves()
         return float(np.sqrt(total / within))
@@ -73,14 +117,23 @@ class Chains(Shown):
         """The effective sample size: how many independent draws would give as precise a mean.
 
         Correlations are summed by Geyer's (1992) initial monotone sequence, over split chains.
+
+        References
+        ----------
+        Geyer, C. J. (1992). Practical Markov chain Monte Carlo. *Statistical Science*, 7(4),
+        473-483.
         """
         halves, within, total = self._halves()
+        # ESS = N / tau, with tau = 1 + 2 (rho_1 + rho_2 + ...) = 2 (P_0 + P_1 + ...) - 1 and
+        # P_j = rho_2j + rho_(2j+1). The true P_j are positive and falling, so these are made so.
         correlations = 1 - (within - _autocovariance(halves).mean(0)) / total
         pairs = correlations[:-1:2] + correlations[1::2]
-        time = 2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1
-        return float(halves.size / np.maximum(time, 1 / np.log10(halves.size)))
+        tau = 2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1
+        # Negative correlations could bring tau to zero, so the ESS is capped at N log10(N).
+        return float(halves.size / np.maximum(tau, 1 / np.log10(halves.size)))
 
     def _halves(self) -> tuple[Floats, np.float64, np.float64]:
+        """The half-chains, their mean variance W, and W (n - 1) / n + the variance of the means."""
         n = self.draws.shape[1] // 2
         halves = np.vstack([self.draws[:, :n], self.draws[:, -n:]])
         within = halves.var(-1, ddof=1).mean()

@@ -8,10 +8,10 @@ from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet, step_function
+from evtlib._data import SampleLike, require
 from evtlib._display import Shown, brief, number, summary
 from evtlib._errors import InputError, warn
-from evtlib._sample import SampleLike, as_sample
-from evtlib.bayes._posterior import Summary, estimate_path
+from evtlib.bayes._posterior import PointEstimate, estimate_path
 from evtlib.bayes._prior import Prior
 
 _PAPERS_CANDIDATES = tuple(
@@ -21,7 +21,7 @@ _PAPERS_CANDIDATES = tuple(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class RandomizedFraction(Shown):
-    r"""The law of an estimate of :math:`\alpha` when k is random and the sample is fixed.
+    r"""The distribution of an estimate of :math:`\alpha` when k is random and the sample is fixed.
 
     Its spread shows how much the choice of k matters. It is not a standard error.
 
@@ -63,7 +63,18 @@ class RandomizedFraction(Shown):
         return self.quantile(0.5)
 
     def quantile(self, level: ArrayLike) -> Values:
-        """The smallest estimate at which the weights reach ``level``."""
+        r"""A quantile of the estimate over k: the smallest at which the weights reach ``level``.
+
+        Parameters
+        ----------
+        level : float or array_like
+            Probabilities, between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            The estimate of :math:`\alpha`, in the shape of ``level``, after the axis of a batch.
+        """
         levels, order = _checks.probabilities(level, "level"), self.alpha.argsort(-1)
         alpha, weights = (np.take_along_axis(x, order, -1) for x in (self.alpha, self.weights))
         return plain(step_function(weights.cumsum(-1)[..., :-1], alpha, levels * (1 - 1e-12)))
@@ -93,7 +104,7 @@ def randomized_fraction(
     sample: SampleLike,
     *,
     prior: Prior = "jeffreys",
-    estimator: Summary = "mean",
+    estimator: PointEstimate = "mean",
     shapes: tuple[float, float] = (4, 1.5),
     bounds: tuple[float, float] = (0.01, 0.4),
     draws: int | None = None,
@@ -101,30 +112,54 @@ def randomized_fraction(
 ) -> RandomizedFraction:
     r"""Average a Bayesian estimate of :math:`\alpha` over a random sample fraction.
 
-    The fraction t has a Beta law stretched over ``bounds``, and :math:`k = \lfloor nt \rfloor`
-    (Ameraoui, Boukhetala and Dupuy, 2016, section 4, whose settings are the defaults). A fraction
-    below 1/n gives k = 1. Since k takes finitely many values, the result is by default computed
-    exactly.
+    The fraction t has a Beta distribution stretched over ``bounds``, and
+    :math:`k = \lfloor nt \rfloor` (Ameraoui, Boukhetala and Dupuy, 2016, section 4, whose settings
+    are the defaults). A fraction below 1/n gives k = 1. Since k takes finitely many values, the
+    result is by default computed exactly.
 
     Parameters
     ----------
-    sample, prior
-        As in `posterior`.
-    estimator : str
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
+    prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
+        The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
+    estimator : {"mean", "mode"}, default "mean"
         The posterior summary to take at each k.
-    shapes : pair of float
-        The two parameters of the Beta law.
-    bounds : pair of float
-        The least and the greatest fraction.
+    shapes : pair of float, default (4, 1.5)
+        The two parameters of the Beta distribution, both positive.
+    bounds : pair of float, default (0.01, 0.4)
+        The least and the greatest sample fraction k/n, strictly between 0 and 1.
     draws : int, optional
-        Simulate so many fractions instead, as the paper does.
+        Simulate this many fractions instead, as the paper does. A batch shares them.
     rng : int or Generator, optional
-        The seed for that.
+        The seed of those draws, or a NumPy generator. By default each call differs.
+
+    Returns
+    -------
+    RandomizedFraction
+        The estimate and the weight at each k, with their mean and other summaries.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or if the posterior is improper at every k within the bounds. A
+        batch holds NaN for such a replicate.
 
     Warns
     -----
     TailWarning
         If the posterior is improper at some k, which then loses its weight to the others.
+
+    See Also
+    --------
+    least_spread_fraction : Choose the shapes from the data.
+    stable_phase : Average over a range of k that you give.
+
+    References
+    ----------
+    Ameraoui, A., Boukhetala, K. and Dupuy, J.-F. (2016). Bayesian estimation of the tail index of a
+    heavy tailed distribution under random censoring. *Computational Statistics & Data Analysis*,
+    104, 148-168.
 
     Examples
     --------
@@ -134,7 +169,7 @@ def randomized_fraction(
       median  1.393
       sd      0.02516
     """
-    sample = as_sample(sample)
+    sample = require(sample, "The posterior", "complete", "censored")
     (c, d), (low, high) = _pair(shapes, "shapes"), _pair(bounds, "bounds")
     if not (min(c, d) > 0 and 0 < low < high < 1):
         raise InputError(
@@ -142,11 +177,11 @@ def randomized_fraction(
             f"not {shapes} and {bounds}."
         )
     k = _possible_k(sample.n * low, sample.n * high)
-    law = stats.beta(c, d, loc=sample.n * low, scale=sample.n * (high - low))
+    beta = stats.beta(c, d, loc=sample.n * low, scale=sample.n * (high - low))
     if draws is None:
-        weights = np.diff(law.cdf(k + 1), prepend=0)
+        weights = np.diff(beta.cdf(k + 1), prepend=0)
     else:
-        drawn = law.rvs(_checks.count(draws, "draws"), random_state=_checks.generator(rng))
+        drawn = beta.rvs(_checks.count(draws, "draws"), random_state=_checks.generator(rng))
         weights = (
             np.bincount(np.clip(drawn.astype(int), k[0], k[-1]) - k[0], minlength=len(k)) / draws
         )
@@ -160,7 +195,7 @@ def least_spread_fraction(
     sample: SampleLike,
     *,
     prior: Prior = "jeffreys",
-    estimator: Summary = "mean",
+    estimator: PointEstimate = "mean",
     candidates: ArrayLike | None = None,
     bounds: tuple[float, float] = (0.01, 0.4),
 ) -> RandomizedFraction:
@@ -172,21 +207,43 @@ def least_spread_fraction(
 
     Parameters
     ----------
-    sample, prior, estimator, bounds
-        As in `randomized_fraction`.
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
+    prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
+        The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
+    estimator : {"mean", "mode"}, default "mean"
+        The posterior summary to take at each k.
     candidates : array_like, optional
         The pairs (c, d) to try. By default they are the paper's 70: c and d run from 1 to 4 in
         steps of a half, and c may also be 5, 6 or 7. Of equally good pairs the first is taken.
+    bounds : pair of float, default (0.01, 0.4)
+        The least and the greatest sample fraction k/n, strictly between 0 and 1.
 
     Returns
     -------
     RandomizedFraction
         Its ``shapes`` are the chosen pair. Each replicate of a batch has its own.
 
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or if the posterior is improper at every k within the bounds. A
+        batch holds NaN for such a replicate.
+
     Warns
     -----
     TailWarning
-        As `randomized_fraction` does.
+        If the posterior is improper at some k, which then loses its weight to the others.
+
+    See Also
+    --------
+    randomized_fraction : The same average, with shapes that you give.
+
+    References
+    ----------
+    Ameraoui, A., Boukhetala, K. and Dupuy, J.-F. (2016). Bayesian estimation of the tail index of a
+    heavy tailed distribution under random censoring. *Computational Statistics & Data Analysis*,
+    104, 148-168.
 
     Examples
     --------
@@ -195,7 +252,10 @@ def least_spread_fraction(
     >>> chosen.shapes, round(chosen.mean, 3)
     ((3.5, 4.0), 1.409)
     """
-    sample, (low, high) = as_sample(sample), _pair(bounds, "bounds")
+    sample, (low, high) = (
+        require(sample, "The posterior", "complete", "censored"),
+        _pair(bounds, "bounds"),
+    )
     if not 0 < low < high < 1:
         raise InputError(f"bounds must rise from above 0 to below 1, not {bounds}.")
     pairs = _checks.reals(_PAPERS_CANDIDATES if candidates is None else candidates, "candidates")
@@ -205,8 +265,8 @@ def least_spread_fraction(
             f"not {brief(candidates)}."
         )
     k = _possible_k(sample.n * low, sample.n * high)
-    law = stats.beta(pairs[:, :1], pairs[:, 1:], loc=sample.n * low, scale=sample.n * (high - low))
-    weights = np.diff(law.cdf(k + 1), prepend=0)  # a row for each pair
+    beta = stats.beta(pairs[:, :1], pairs[:, 1:], loc=sample.n * low, scale=sample.n * (high - low))
+    weights = np.diff(beta.cdf(k + 1), prepend=0)  # a row for each pair
     alpha = estimate_path(sample, prior, estimator)[..., k - 1]
     spreads = np.array([RandomizedFraction(k, alpha, _where_proper(alpha, w)).sd for w in weights])
     best = np.where(np.isnan(spreads), np.inf, spreads).argmin(0)
@@ -216,7 +276,7 @@ def least_spread_fraction(
 
 
 def _possible_k(low: float, high: float) -> Integers:
-    """The whole parts of the numbers between two bounds, and at least 1."""
+    """The integer parts of the numbers between two bounds, and at least 1."""
     first = max(int(low + 1e-9), 1)
     return np.arange(first, max(int(np.ceil(high - 1e-9)), first + 1))
 

@@ -7,12 +7,18 @@ from scipy import special
 
 from evtlib import _checks
 from evtlib._arrays import Distribution, Floats, quiet
+from evtlib._data import SampleLike
+from evtlib._data.schemes import require_one
 from evtlib._errors import InputError, warn
-from evtlib._fit.location import values_not_excesses
-from evtlib._sample import SampleLike, single
 from evtlib.bayes._chains import Chains
-from evtlib.bayes._posterior import Evidence, evidence, improper, warn_of_weakness
-from evtlib.bayes._prior import Prior, exact
+from evtlib.bayes._posterior import (
+    Statistics,
+    improper,
+    posterior_sample,
+    statistics_above,
+    warn_of_tail,
+)
+from evtlib.bayes._prior import Prior, conjugate_prior
 
 _BEST_RATE = 0.44  # of acceptance, for a random walk in one dimension
 _AGREEMENT = 1.05
@@ -35,24 +41,47 @@ def metropolis(
 
     Parameters
     ----------
-    sample, k, threshold
-        As in `~evtlib.fit_tail`.
-    prior : str, Gamma, frozen SciPy distribution or callable
-        A callable takes an array of :math:`\alpha` and returns the *logarithm* of the prior
-        density, up to a constant.
-    chains, draws : int
-        How many chains, started far apart, and how many draws to keep from each.
-    warmup : int
-        How many steps to discard first.
+    sample : Sample or array_like
+        One sample, complete or censored.
+    k : int, optional
+        How many of the largest values to use.
+    threshold : float, optional
+        Use instead the values strictly above this, which must be positive. With neither,
+        `~evtlib.select_k` chooses k.
+    prior : {"jeffreys", "mdi"}, Gamma, frozen SciPy distribution or callable, default "jeffreys"
+        The prior on :math:`\alpha`. A callable takes an array of :math:`\alpha` and returns the
+        *logarithm* of the prior density, up to a constant.
+    chains : int, default 4
+        How many chains to run. They start far apart.
+    draws : int, default 2500
+        How many draws to keep from each chain, at least 4.
+    warmup : int, default 500
+        How many steps of each chain to discard first.
     step : float, optional
-        The standard deviation of a proposed step. By default it is tuned during the warm-up.
+        The standard deviation of a proposed step in :math:`\log \alpha`. By default it is tuned
+        during the warm-up, towards an acceptance rate of 0.44.
     rng : int or Generator, optional
-        The seed.
+        The seed of the chains, or a NumPy generator. By default each call differs.
+
+    Returns
+    -------
+    Chains
+        The draws of :math:`\alpha`, with their convergence diagnostics.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or a batch, if the threshold is not positive, if the prior rules
+        out every positive :math:`\alpha`, or if the posterior is improper.
 
     Warns
     -----
     TailWarning
-        If split R-hat is above 1.05, so that the chains do not agree.
+        If split R-hat is above 1.05, so that the chains do not agree, and as `posterior` does.
+
+    See Also
+    --------
+    posterior : The exact posterior, under a prior that has one.
 
     Examples
     --------
@@ -62,8 +91,8 @@ def metropolis(
     >>> run.draws.shape, round(run.mean, 1)
     ((4, 2500), 1.6)
     """
-    sample, stream = single(values_not_excesses(sample), "metropolis"), _checks.generator(rng)
-    found = evidence(sample, k, threshold)
+    sample, stream = require_one(posterior_sample(sample), "metropolis"), _checks.generator(rng)
+    found = statistics_above(sample, k, threshold)
     log_prior = _log_prior(prior)
     chains, warmup = _checks.count(chains, "chains"), _checks.count(warmup, "warmup", least=0)
     path = np.empty((warmup + _checks.count(draws, "draws", least=4), chains))
@@ -75,7 +104,7 @@ def metropolis(
         return np.where(np.isfinite(value), value, -np.inf)
 
     t = _starts(target, found, prior, chains)
-    warn_of_weakness(sample, found)
+    warn_of_tail(sample, found)
     size = (
         2.4 / np.sqrt(found.events + 1) if step is None else _checks.scalar(step, "step", above=0)
     )
@@ -96,15 +125,15 @@ def metropolis(
 
 def _log_prior(prior: object) -> Callable[[Floats], Floats]:
     if _checks.is_distribution(prior):
-        law: Distribution = prior
-        _checks.distribution(law, "prior")
-        if not hasattr(law, "logpdf") or np.ndim(law.median()):
+        given: Distribution = prior
+        _checks.distribution(given, "prior")
+        if not hasattr(given, "logpdf") or np.ndim(given.median()):
             raise InputError(
                 "prior must be one continuous distribution, like scipy.stats.lognorm(1)."
             )
-        return lambda alpha: np.asarray(law.logpdf(alpha))
+        return lambda alpha: np.asarray(given.logpdf(alpha))
     if not callable(prior):
-        return exact(prior).log_density
+        return conjugate_prior(prior).log_density
     try:
         np.broadcast_to(np.asarray(prior(np.array([1.0, 2.0])), dtype=float), 2)
     except (TypeError, ValueError) as error:
@@ -115,18 +144,20 @@ def _log_prior(prior: object) -> Callable[[Floats], Floats]:
 
 
 def _starts(
-    target: Callable[[Floats], Floats], found: Evidence, prior: Distribution, chains: int
+    target: Callable[[Floats], Floats], found: Statistics, prior: Distribution, chains: int
 ) -> Floats:
-    """Points spread more widely than the posterior, from a coarse look at all of it."""
+    """Points spread more widely than the posterior, from its values on a coarse grid."""
     grid = np.linspace(-40, 40, 16_001)
     if _checks.is_distribution(prior):  # its support may slip between the points
         own = np.log(prior.ppf(np.linspace(0.01, 0.99, 99)))
         grid = np.union1d(grid, own[np.abs(own) < 40])
-    heights = target(grid)
-    if np.isinf(heights).all():
+    log_density = target(grid)
+    if np.isinf(log_density).all():
         raise InputError("The prior rules out every positive alpha. Check its support.")
     for end, inner in ((0, 200), (-1, -200)):
-        if heights[end] > heights[inner] - 1e-6:
+        if log_density[end] > log_density[inner] - 1e-6:
             raise improper(found, at_zero=end == 0)
-    shares = special.softmax(heights / 4).cumsum()
-    return grid[np.searchsorted(shares, (np.arange(chains) + 0.5) / chains)]
+    # The density to the power 1/4 is, for a normal posterior, one with twice the standard
+    # deviation. The chains start at evenly spaced quantiles of that wider distribution.
+    wider_cdf = special.softmax(log_density / 4).cumsum()
+    return grid[np.searchsorted(wider_cdf, (np.arange(chains) + 0.5) / chains)]

@@ -8,50 +8,46 @@ import numpy as np
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import (
-    ArrayLike,
-    Floats,
-    Integers,
-    Values,
-    bisect,
-    broadcast,
-    pick,
-    plain,
-    quiet,
-)
+from evtlib._arrays import ArrayLike, Floats, Integers, Values, broadcast, pick, plain, quiet
+from evtlib._data import Sample, SampleLike, require, risk_table
+from evtlib._data.warning_signs import warn_of_threshold
 from evtlib._display import number, summary
-from evtlib._empirical import product_limit
-from evtlib._errors import InputError, warn
-from evtlib._fit.doubts import warn_of_doubts
-from evtlib._fit.location import Location, locate, values_not_excesses
-from evtlib._fit.overflow import warn_of_overflow
-from evtlib._results import Estimate, Interval, path_table, se_from_width
-from evtlib._sample import Sample, SampleLike, refuse
-from evtlib.bayes._law import PosteriorLaw
-from evtlib.bayes._prior import Prior, exact
+from evtlib._empirical.estimators import product_limit_heights
+from evtlib._errors import InputError, warn, warn_of_overflow
+from evtlib._inference import Estimate, Interval, with_intervals
+from evtlib._inference.estimate import path_table, se_from_width
+from evtlib._inference.roots import root
+from evtlib._tail.location import TailStart, locate, require_values
+from evtlib.bayes._distribution import PosteriorLaw
+from evtlib.bayes._prior import Prior, conjugate_prior
 from evtlib.index._upper_tail import UpperTail, upper_tail
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Summary: TypeAlias = Literal["mean", "mode"]
+PointEstimate: TypeAlias = Literal["mean", "mode"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Posterior(PosteriorLaw):
     r"""The `PosteriorLaw` of :math:`\alpha` above one threshold, and what it says of the tail.
 
-    Its quantiles and predictions take the chance of passing the threshold as known, and apply
-    above the threshold only.
+    Its quantiles and predictions take the exceedance probability of the threshold as known, and
+    apply above the threshold only.
 
     Attributes
     ----------
     prior : str
         The prior's name.
-    k, threshold, tail_probability
-        As in `~evtlib.TailFit`.
-    events, exposure : float
-        D and T, the two statistics on which the likelihood depends.
+    k : int or ndarray
+        The number of values in the tail. In a batch, this and the numbers below are arrays.
+    threshold : float or ndarray
+        Where the tail starts.
+    tail_probability : float or ndarray
+        The Kaplan-Meier estimate of the probability of exceeding the threshold.
+    events, exposure : float or ndarray
+        The two statistics on which the likelihood depends: the number D of observed values in the
+        tail, and the sum T of all its log-excesses.
     """
 
     prior: str
@@ -66,60 +62,127 @@ class Posterior(PosteriorLaw):
         """The posterior median of a quantile of the data, with equal-tailed credible intervals.
 
         The median is used because the posterior mean of such a quantile is usually infinite. The
-        standard error is read off the width of the 95% interval.
+        standard error is read off the width of the 95% credible interval.
+
+        Parameters
+        ----------
+        level : float or array_like
+            The probability of not exceeding the quantile. It must be at least
+            ``1 - tail_probability``.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``level``, after the axis of a batch. Its default interval is
+            ``"equal-tailed"``.
+
+        Raises
+        ------
+        InputError
+            If the quantile lies below the threshold. A batch holds NaN there.
+
+        Warns
+        -----
+        TailWarning
+            If a quantile of one sample is too large for floating point.
+
+        See Also
+        --------
+        predictive_quantile : A quantile of the predictive distribution.
         """
-        limits = partial(self._quantile_limits, self._depth(level))
+        limits = partial(self._quantile_limits, self._cumulative_hazard(level))
         median = limits(0).low
         warn_of_overflow(median, single=np.ndim(self.threshold) == 0)
-        return Estimate(median, se_from_width(limits), _limits={"equal-tailed": limits})
+        return with_intervals(median, se_from_width(limits), {"equal-tailed": limits})
 
     @quiet
     def predictive_sf(self, x: ArrayLike) -> Values:
-        """The chance that a new value exceeds ``x``, averaged over the posterior."""
+        """The probability that a new value exceeds ``x``, averaged over the posterior.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Values at or above the threshold, in the unit of the data.
+
+        Returns
+        -------
+        float or ndarray
+            The exceedance probability, in the shape of ``x``, after the axis of a batch.
+
+        Raises
+        ------
+        InputError
+            If ``x`` is below the threshold. A batch holds NaN there.
+        """
         points = _checks.reals(x, "x")
         excess = np.log(np.maximum(points, 0) / broadcast(self.threshold, points))
         if np.ndim(self.threshold) == 0 and (excess < 0).any():
             raise InputError(
                 f"x must be at least the threshold, {self.threshold:g}. See product_limit."
             )
-        chance = np.exp(
+        share = np.exp(
             self._alpha.broadcast(points).log_laplace(np.where(excess < 0, np.nan, excess))
         )
         return plain(
-            broadcast(self.tail_probability, points) * np.where(excess == np.inf, 0, chance)
+            broadcast(self.tail_probability, points) * np.where(excess == np.inf, 0, share)
         )
 
     @quiet
     def predictive_quantile(self, level: ArrayLike) -> Values:
-        """The inverse of `predictive_sf`. Doubt about the index pushes it outwards."""
+        """A quantile of the posterior predictive distribution.
+
+        It is the value at which `predictive_sf` is ``1 - level``. Uncertainty about the tail index
+        pushes it outwards.
+
+        Parameters
+        ----------
+        level : float or array_like
+            The probability of not exceeding the quantile. It must be at least
+            ``1 - tail_probability``.
+
+        Returns
+        -------
+        float or ndarray
+            The quantile, in the shape of ``level``, after the axis of a batch.
+
+        Raises
+        ------
+        InputError
+            If the quantile lies below the threshold. A batch holds NaN there.
+
+        Warns
+        -----
+        TailWarning
+            If a quantile of one sample is too large for floating point.
+        """
         levels = np.asarray(level)
-        depth, alpha = self._depth(level), self._alpha.broadcast(levels)
-        excess = alpha.rate * np.expm1(depth / alpha.shape)
-        if alpha.damping:  # which favours larger alpha, so the Gamma law's answer is a bound
+        hazard, alpha = self._cumulative_hazard(level), self._alpha.broadcast(levels)
+        excess = alpha.rate * np.expm1(hazard / alpha.shape)
+        if alpha.damping:  # which favours larger alpha, so the Gamma quantile is an upper bound
             bound = np.log1p(excess)
             excess = np.expm1(
-                bisect(lambda y: alpha.log_laplace(np.expm1(y)) < -depth, 0 * bound, bound)
+                root(lambda y: -alpha.log_laplace(np.expm1(y)) - hazard, 0 * bound, bound)
             )
         values = broadcast(self.threshold, levels) * np.exp(excess)
         warn_of_overflow(values, single=np.ndim(self.threshold) == 0)
         return plain(values)
 
-    def _depth(self, level: ArrayLike) -> Floats:
+    def _cumulative_hazard(self, level: ArrayLike) -> Floats:
         levels = _checks.probabilities(level, "level")
-        depth = np.log(broadcast(self.tail_probability, levels) / (1 - levels))
-        if np.ndim(self.threshold) == 0 and (depth < -1e-9).any():
+        hazard = np.log(broadcast(self.tail_probability, levels) / (1 - levels))
+        if np.ndim(self.threshold) == 0 and (hazard < -1e-9).any():
             raise InputError(
                 f"level must be at least {1 - self.tail_probability:.6g}, where the tail starts. "
                 "For a lower level, pass the sample to risk.value_at_risk."
             )
-        return np.where(depth < -1e-9, np.nan, np.maximum(depth, 0))
+        return np.where(hazard < -1e-9, np.nan, np.maximum(hazard, 0))
 
     @quiet
-    def _quantile_limits(self, depth: Floats, z: float) -> Interval:
-        axes = (..., *[None] * (depth.ndim - np.ndim(self.threshold)))
+    def _quantile_limits(self, hazard: Floats, z: float) -> Interval:
+        axes = (..., *[None] * (hazard.ndim - np.ndim(self.threshold)))
         gammas = (np.asarray(self.gamma.quantile(special.ndtr(side)))[axes] for side in (-z, z))
         return Interval(
-            *(plain(np.asarray(self.threshold)[axes] * np.exp(g * depth)) for g in gammas)
+            *(plain(np.asarray(self.threshold)[axes] * np.exp(g * hazard)) for g in gammas)
         )
 
     def __repr__(self) -> str:
@@ -145,7 +208,14 @@ class PosteriorPath(PosteriorLaw):
     threshold: Floats
 
     def to_frame(self) -> "pd.DataFrame":
-        """The mean, mode and standard deviation at each k, and in a batch for each replicate."""
+        """A table of the posterior at each k.
+
+        Returns
+        -------
+        DataFrame
+            ``k``, ``threshold``, ``mean``, ``mode`` and ``sd``, with a row for each k, and in a
+            batch for each replicate.
+        """
         return path_table(self, ["k", "threshold", "mean", "mode", "sd"])
 
     def __repr__(self) -> str:
@@ -153,33 +223,37 @@ class PosteriorPath(PosteriorLaw):
         return f"Posterior of alpha, {self.prior} prior, for k = 1 to {self.k[-1]:,}{replicates}"
 
 
-class Evidence(NamedTuple):
+class Statistics(NamedTuple):
     """The statistics of the likelihood above one threshold."""
 
-    where: Location
+    where: TailStart
     events: Floats
     exposure: Floats
+
+
+def posterior_sample(sample: SampleLike) -> Sample:
+    return require_values(sample, "The posterior", "complete", "censored")
 
 
 def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
     return np.rint(top.uncensored_share * top.count), top.mean_log_excess * top.count
 
 
-def evidence(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Evidence:
-    where = locate(refuse("truncated", sample, "The posterior"), k, threshold)
+def statistics_above(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Statistics:
+    where = locate(sample, k, threshold)
     where.require_positive()
-    statistics = _statistics(upper_tail(where.above._largest(int(where.rank.max()) + 1)))
+    statistics = _statistics(upper_tail(where.sample, int(where.rank.max())))
     events, exposure = (pick(each, where.rank - 1) * (where.k > 0) for each in statistics)
-    return Evidence(where, events, exposure)
+    return Statistics(where, events, exposure)
 
 
-def warn_of_weakness(sample: Sample, found: Evidence) -> None:
-    warn_of_doubts(sample, found.where.k, found.where.threshold)
+def warn_of_tail(sample: Sample, found: Statistics) -> None:
+    warn_of_threshold(sample, found.where.k, found.where.threshold)
     if sample.values.ndim == 1 and found.events == 0:
         warn("No value in this tail is observed, so the posterior rests on the prior. Raise k.")
 
 
-def improper(found: Evidence, at_zero: bool) -> InputError:
+def improper(found: Statistics, at_zero: bool) -> InputError:
     """The error for a posterior with infinite mass near zero, or else near infinity."""
     if at_zero:
         cause = f"{found.events:g} of the {found.where.k} largest values are observed"
@@ -201,27 +275,46 @@ def posterior(
 ) -> Posterior:
     r"""The exact posterior of the tail index.
 
-    Under a Gamma(a, b) prior it is Gamma(a + D, b + T). Jeffreys' prior has a = b = 0, so that the
-    posterior mean is the reciprocal of Hill's estimator. Under the MDI prior the posterior is
-    generalised inverse Gaussian, and its mean is
-    :math:`K_{D+3}(2\sqrt T) / (\sqrt T K_{D+2}(2\sqrt T))`, with K a Bessel function.
+    Let D be the number of observed values among the k largest, and T the sum of their k
+    log-excesses. Under a Gamma(a, b) prior the posterior is Gamma(a + D, b + T). Jeffreys' prior
+    has a = b = 0, so that the posterior mean is the reciprocal of Hill's estimator. Under the
+    maximal data information (MDI) prior the posterior is generalised inverse Gaussian, and its mean
+    is :math:`K_{D+3}(2\sqrt T) / (\sqrt T K_{D+2}(2\sqrt T))`, with K a Bessel function.
 
     Parameters
     ----------
-    sample, k, threshold
-        As in `~evtlib.fit_tail`.
-    prior : {"jeffreys", "mdi"} or Gamma
-        The prior on :math:`\alpha`.
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
+    k : int or array_like, optional
+        How many of the largest values to use. A batch also takes one for each replicate.
+    threshold : float, optional
+        Use instead the values strictly above this, which must be positive. With neither,
+        `~evtlib.select_k` chooses k.
+    prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
+        The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
+
+    Returns
+    -------
+    Posterior
+        The distribution of :math:`\alpha`, with the quantiles and predictions that follow from it.
 
     Raises
     ------
     InputError
-        If the posterior is improper. A batch holds NaN there.
+        If the sample is truncated. Also if the threshold is not positive or the posterior is
+        improper, where a batch holds NaN.
 
     Warns
     -----
     TailWarning
-        As `~evtlib.fit_tail` does, and if no value in the tail is observed.
+        If no value in the tail is observed, if many values are tied at the maximum or at the
+        threshold, or if the threshold is far below all the data. A batch gives no warning.
+
+    See Also
+    --------
+    posterior_path : The posterior for every k.
+    metropolis : Draws from the posterior under any prior.
+    evtlib.fit_tail : The maximum likelihood estimate of the same tail.
 
     Examples
     --------
@@ -235,19 +328,20 @@ def posterior(
       mode                   1.585
       95% credible interval  1.303 to 1.93
     """
-    sample, form = values_not_excesses(sample), exact(prior)
-    found = evidence(sample, k, threshold)
-    alpha = form.updated(found.events, found.exposure)
+    sample, conjugate = posterior_sample(sample), conjugate_prior(prior)
+    found = statistics_above(sample, k, threshold)
+    alpha = conjugate.updated(found.events, found.exposure)
     if sample.values.ndim == 1 and np.isnan(alpha.shape):
-        raise improper(found, at_zero=bool(form.shape + found.events <= 0))
-    warn_of_weakness(sample, found)
+        raise improper(found, at_zero=bool(conjugate.shape + found.events <= 0))
+    warn_of_tail(sample, found)
+    heights = product_limit_heights(risk_table(sample))
     return Posterior(
         alpha,
         _reciprocal=False,
-        prior=form.name,
+        prior=conjugate.name,
         k=plain(found.where.k),
         threshold=plain(found.where.threshold),
-        tail_probability=plain(product_limit(sample)._after(sample.n - found.where.k)[0]),
+        tail_probability=plain(pick(heights, sample.n - found.where.k)),
         events=plain(found.events),
         exposure=plain(found.exposure),
     )
@@ -255,18 +349,44 @@ def posterior(
 
 @quiet
 def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> PosteriorPath:
-    """The `posterior` for every k at once.
+    r"""The `posterior` for every k at once.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
+    prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
+        The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
+
+    Returns
+    -------
+    PosteriorPath
+        The distribution of :math:`\alpha` for k from 1 to n - 1. It is NaN where the posterior is
+        improper or the threshold is not positive.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated.
+
+    See Also
+    --------
+    stable_phase : Average the path over a range of k.
+    randomized_fraction : Average it over a random k.
 
     Examples
     --------
     >>> evt.bayes.posterior_path(np.exp([0, 1, 2, 3])).mode
     array([0.        , 0.33333333, 0.33333333])
     """
-    top, form = upper_tail(refuse("truncated", sample, "The posterior")), exact(prior)
-    return PosteriorPath(form.updated(*_statistics(top)), False, form.name, top.k, top.threshold)
+    top = upper_tail(require(sample, "The posterior", "complete", "censored"))
+    conjugate = conjugate_prior(prior)
+    return PosteriorPath(
+        conjugate.updated(*_statistics(top)), False, conjugate.name, top.k, top.threshold
+    )
 
 
-def estimate_path(sample: Sample, prior: Prior, estimator: Summary) -> Floats:
+def estimate_path(sample: Sample, prior: Prior, estimator: PointEstimate) -> Floats:
     """The posterior mean or mode for every k."""
     path = posterior_path(sample, prior=prior)
     return np.asarray(getattr(path, _checks.choice(estimator, "estimator", ["mean", "mode"])))

@@ -6,13 +6,11 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet
+from evtlib._data import SampleLike, risk_table
 from evtlib._display import Shown, number, summary
-from evtlib._empirical import product_limit
-from evtlib._errors import InputError
-from evtlib._fit.location import values_not_excesses
-from evtlib._fit.overflow import warn_of_overflow
-from evtlib._sample import SampleLike
-from evtlib.bayes._posterior import Summary, estimate_path
+from evtlib._empirical.estimators import product_limit_heights
+from evtlib._errors import InputError, warn_of_overflow
+from evtlib.bayes._posterior import PointEstimate, estimate_path, posterior_sample
 from evtlib.bayes._prior import Prior
 from evtlib.index._upper_tail import upper_tail
 
@@ -47,14 +45,24 @@ class StablePhase(Shown):
         Parameters
         ----------
         level : float or array_like
-            The level q of the quantile, which must lie above every threshold.
+            The level q, high enough for the quantile to lie above every threshold.
         alpha : float, optional
             A tail index to use in place of the average, such as that of `least_spread_fraction`.
 
         Returns
         -------
         float or ndarray
-            A batch holds NaN where the level is too low.
+            The average quantile, in the shape of ``level``, after the axis of a batch.
+
+        Raises
+        ------
+        InputError
+            If the quantile lies below the threshold at some k. A batch holds NaN there.
+
+        Warns
+        -----
+        TailWarning
+            If a quantile of one sample is too large for floating point.
         """
         levels, single = _checks.probabilities(level, "level"), self._threshold.ndim == 1
         index = self.alpha if alpha is None else _checks.scalar(alpha, "alpha", above=0)
@@ -84,7 +92,7 @@ def stable_phase(
     k_max: int,
     *,
     prior: Prior = "jeffreys",
-    estimator: Summary = "mean",
+    estimator: PointEstimate = "mean",
 ) -> StablePhase:
     r"""Average a Bayesian estimate of :math:`\alpha` over a range of k.
 
@@ -93,11 +101,13 @@ def stable_phase(
 
     Parameters
     ----------
-    sample, prior
-        As in `posterior`.
+    sample : Sample or array_like
+        Complete or censored data: one sample, or a batch.
     k_min, k_max : int
-        The ends of the range, both included.
-    estimator : {"mean", "mode"}
+        The ends of the range, both included, from 1 to n - 1.
+    prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
+        The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
+    estimator : {"mean", "mode"}, default "mean"
         The posterior summary to take at each k.
 
     Returns
@@ -108,7 +118,18 @@ def stable_phase(
     Raises
     ------
     InputError
-        If there is no estimate at some k of the range. A batch holds NaN there.
+        If the sample is truncated. Also if there is no estimate at some k of the range, where a
+        batch holds NaN.
+
+    See Also
+    --------
+    randomized_fraction : Average over a random k.
+
+    References
+    ----------
+    Ameraoui, A., Boukhetala, K. and Dupuy, J.-F. (2016). Bayesian estimation of the tail index of a
+    heavy tailed distribution under random censoring. *Computational Statistics & Data Analysis*,
+    104, 148-168.
 
     Examples
     --------
@@ -118,7 +139,7 @@ def stable_phase(
       alpha             1.172
       uncensored share  0.2834
     """
-    sample = values_not_excesses(sample)
+    sample = posterior_sample(sample)
     first = _checks.count(k_min, "k_min")
     last = int(_checks.ranks(_checks.count(k_max, "k_max", least=first), sample.n, "k_max"))
     k = np.arange(first, last + 1)
@@ -136,5 +157,5 @@ def stable_phase(
         alpha=plain(alpha.mean(-1)),
         uncensored_share=plain(top.uncensored_share[..., k - 1].mean(-1)),
         _threshold=threshold,
-        _tail_probability=product_limit(sample)._survival[..., sample.n - k],
+        _tail_probability=product_limit_heights(risk_table(sample))[..., sample.n - k],
     )

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import nbformat
+import numpy as np
 from nbformat import NotebookNode
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -156,7 +157,18 @@ def _environment(work: Path, figures: Path | None) -> dict[str, str]:
         _records.FIGURE_FOLDER: str(figures or ""),
         # One thread each: chapters run side by side, and sums must not depend on the cores.
         **{f"{library}_THREADS": "1" for library in _THREADS},
+        "NPY_DISABLE_CPU_FEATURES": _wide_vectors(),
     }
+
+
+def _wide_vectors() -> str:
+    """NumPy's names for AVX-512, whose logarithms round otherwise, and what is already off.
+
+    A few simulations turn on the last bit, and the record is to hold on processors without it too.
+    """
+    found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    wide = [name for name in found if name.startswith(("AVX512", "X86_V4"))]
+    return " ".join([*os.environ.get("NPY_DISABLE_CPU_FEATURES", "").split(), *wide])
 
 
 def _fill_in(chapter: Notebook, notebook: NotebookNode) -> dict[str, object]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from evtlib._errors import InputError
-from evtlib._results import Estimate, Interval
+from evtlib._inference import Estimate, Interval
 from evtlib.book._records import without_negative_zero
 
 

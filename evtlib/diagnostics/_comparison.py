@@ -1,4 +1,4 @@
-"""Which of several laws describes one sample best."""
+"""Which of several distributions describes one sample best."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -9,7 +9,8 @@ from scipy import stats
 from evtlib._arrays import quiet
 from evtlib._empirical import product_limit
 from evtlib._errors import InputError
-from evtlib._fit import ParametricFit
+from evtlib._fitted import fitted_of
+from evtlib._parametric import ParametricFit
 from evtlib.diagnostics._tests import TestResult
 
 if TYPE_CHECKING:
@@ -19,23 +20,36 @@ if TYPE_CHECKING:
 def compare_fits(fits: Iterable[ParametricFit] | Mapping[str, ParametricFit]) -> "pd.DataFrame":
     r"""A table of fits to one sample, with Akaike's criterion and two distances. Less is better.
 
-    Both distances hold the fitted F against the product-limit curve :math:`\hat F`, so they respect
-    censoring, and both stop at the largest value if that is censored. ``ks`` is
+    Both distances hold the fitted F against the Kaplan-Meier estimate :math:`\hat F`, so they
+    respect censoring, and both stop at the largest value if that is censored. ``ks`` is
     :math:`\sup |\hat F - F|`. ``ad`` is Anderson and Darling's
     :math:`n \int (\hat F - F)^2 / (F (1 - F)) \, dF`, which weighs the tails more. Values at the
-    very start of the law would make it infinite, so it then begins at the next value.
+    lower endpoint of the distribution would make it infinite, so it then begins at the next value.
 
-    They rank the laws, and have no p-values: for a test, see `ks_test`.
+    They rank the distributions, and have no p-values: for a test, see `ks_test`.
 
     Parameters
     ----------
     fits : list or mapping of ParametricFit
-        A mapping gives the rows their names.
+        Fits to the same data, with the same threshold. A mapping gives the rows their names, which
+        are otherwise those of the families.
 
     Returns
     -------
     DataFrame
-        ``parameters``, ``loglik``, ``aic``, ``delta_aic`` above the least, ``ks`` and ``ad``.
+        A row for each fit, in the order given: the number of ``parameters``, ``loglik``, ``aic``,
+        ``delta_aic`` above the least, ``ks`` and ``ad``.
+
+    Raises
+    ------
+    InputError
+        If there is no fit, if one is not a `~evtlib.ParametricFit`, or if they differ in their data
+        or threshold.
+
+    See Also
+    --------
+    ks_test : Test one fit.
+    likelihood_ratio_test : Test the weight of the composite distribution.
 
     Examples
     --------
@@ -50,7 +64,7 @@ def compare_fits(fits: Iterable[ParametricFit] | Mapping[str, ParametricFit]) ->
 
     found = _of_one_sample(fits.values() if isinstance(fits, Mapping) else fits, "compare_fits")
     names = list(fits) if isinstance(fits, Mapping) else [fit.family for fit in found]
-    rows = [(len(fit._form.estimate), fit.loglik, fit.aic, *_distances(fit)) for fit in found]
+    rows = [(len(fitted_of(fit).theta), fit.loglik, fit.aic, *_distances(fit)) for fit in found]
     table = pd.DataFrame(
         rows, pd.Index(names, name="law"), ["parameters", "loglik", "aic", "ks", "ad"]
     )
@@ -59,10 +73,28 @@ def compare_fits(fits: Iterable[ParametricFit] | Mapping[str, ParametricFit]) ->
 
 
 def likelihood_ratio_test(restricted: ParametricFit, full: ParametricFit) -> TestResult:
-    """Test the fixed weight of the composite law against a free one.
+    """Test the fixed weight of the lognormal-Pareto composite distribution against a free one.
 
     Twice the gain in log-likelihood is about chi-squared with one degree of freedom. No other pair
-    of these laws is nested in the way that this needs: compare those with `compare_fits`.
+    of the library's families is nested in the way that this needs: compare those with
+    `compare_fits`.
+
+    Parameters
+    ----------
+    restricted : ParametricFit
+        The result of `~evtlib.fit_lpc` with its fixed weight.
+    full : ParametricFit
+        Its result with ``free_weight=True``, for the same data and threshold.
+
+    Returns
+    -------
+    TestResult
+        The statistic is twice the gain in log-likelihood. A small p-value favours the free weight.
+
+    Raises
+    ------
+    InputError
+        If the fits are not those two in that order, or differ in their data or threshold.
 
     Examples
     --------
@@ -108,17 +140,20 @@ def _of_one_sample(fits: object, task: str) -> list[ParametricFit]:
 
 @quiet
 def _distances(fit: ParametricFit) -> tuple[float, float]:
-    values, law, curve = np.unique(fit.sample.values), fit.distribution, product_limit(fit.sample)
-    # The curve is level on each stretch between neighbouring values, and on the two beyond them.
+    values, curve = np.unique(fit.sample.values), product_limit(fit.sample)
+    model = fit.distribution
+    # The Kaplan-Meier estimate is constant between neighbouring values, and beyond the two ends.
     edges = np.r_[-np.inf, values, np.inf]
     level = curve.cdf(edges[:-1])
     if level[-1] < 1:
         edges, level = edges[:-1], level[:-1]
-    cdf, log_cdf, log_sf = law.cdf(edges), law.logcdf(edges), law.logsf(edges)
+    cdf, log_cdf, log_sf = model.cdf(edges), model.logcdf(edges), model.logsf(edges)
     ks = np.abs([level - cdf[:-1], level - cdf[1:]]).max(initial=0)
-    ks = max(ks, abs(curve.cdf(values[-1]) - law.cdf(values[-1])))
+    ks = max(ks, abs(curve.cdf(values[-1]) - model.cdf(values[-1])))
+    # On a stretch where the curve is at c, the integral of (c - F)² / (F (1 - F)) dF is the rise in
+    # c² log F - (1 - c)² log(1 - F) - F. One that starts where F is still 0 would diverge.
     lower = np.where(level > 0, level**2 * np.diff(log_cdf), 0)
     upper = np.where(level < 1, (1 - level) ** 2 * -np.diff(log_sf), 0)
-    counted = (level == 0) | (edges[:-1] > law.support()[0]) | (edges[1:] < law.support()[0])
+    counted = (level == 0) | (edges[:-1] > model.support()[0]) | (edges[1:] < model.support()[0])
     pieces = np.nan_to_num(lower + upper - np.diff(cdf), nan=np.inf, posinf=np.inf)
     return float(ks), float(fit.sample.n * pieces[counted].sum())

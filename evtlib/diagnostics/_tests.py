@@ -1,4 +1,4 @@
-"""Tests of the two halves of the threshold model: Poisson counts, and the law of the sizes."""
+"""Tests of the threshold model: of its Poisson counts, and of the distribution of its sizes."""
 
 from dataclasses import dataclass, field
 
@@ -7,16 +7,17 @@ from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, quiet
+from evtlib._data import Sample, require
 from evtlib._display import Shown, number, summary
 from evtlib._errors import FitError, InputError
-from evtlib._fit import ParametricFit, TailFit, fitted_law
-from evtlib._fit.resampling import chunks
-from evtlib._sample import Sample, complete
+from evtlib._inference.bootstrap import chunks
+from evtlib._parametric import ParametricFit
 from evtlib._series import excesses
 from evtlib._series.clusters import Run, record_and_peaks
 from evtlib._series.dates import Duration
-from evtlib._series.division import WHOLE, Block, divide
-from evtlib._series.record import Kind
+from evtlib._series.division import WHOLE, BlockSize, divide
+from evtlib._series.record import RecordKind
+from evtlib._tail import TailFit, parametric_part
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,9 +31,9 @@ class TestResult(Shown):
     statistic : float
         As the test defines it.
     pvalue : float
-        The chance of a statistic this extreme if the model is right.
+        The probability of a statistic at least this extreme, under the null hypothesis.
     basis : str
-        What that chance rests on.
+        What that probability rests on.
     assumed : str
         For a test on calendar blocks, what kind of record it was taken for.
     """
@@ -53,10 +54,10 @@ class TestResult(Shown):
 def dispersion_test(
     data: ArrayLike,
     threshold: float,
-    block: Block,
+    block: BlockSize,
     *,
     run: Run = 0,
-    record: Kind | None = None,
+    record: RecordKind | None = None,
     step: Duration | None = None,
 ) -> TestResult:
     """Cunnane's (1979) test that the number of exceedances in a block is Poisson.
@@ -70,10 +71,46 @@ def dispersion_test(
 
     Parameters
     ----------
-    data, threshold, run
-        As in `~evtlib.excesses`.
-    block, record, step
-        As in `~evtlib.block_maxima`.
+    data : array_like or Series
+        Values in time order, or a Series indexed by dates in any order.
+    threshold : float
+        Only values strictly above it count.
+    block : int or {"year", "quarter", "month", "week"}
+        This many consecutive values, or a period of the calendar, which needs dates.
+    run : int, str or timedelta, default 0
+        Count clusters, each of which ends after this run of values at or below the threshold, as in
+        `~evtlib.excesses`. With 0, every exceedance counts.
+    record : {"regular", "events"}, optional
+        Whether a long wait between dates is a gap or a quiet spell, as in `~evtlib.block_maxima`.
+        By default the dates decide.
+    step : str or timedelta, optional
+        The step of a regular record, such as ``"1D"``. By default it is found from the dates.
+
+    Returns
+    -------
+    TestResult
+        The statistic is the index of dispersion, and ``basis`` says how many blocks were counted.
+
+    Raises
+    ------
+    InputError
+        If fewer than two blocks can be counted, or none of them holds an exceedance, and as
+        `~evtlib.excesses` does.
+
+    Warns
+    -----
+    TailWarning
+        If the kind of record is in doubt and decides which blocks are whole, and as
+        `~evtlib.excesses` does.
+
+    See Also
+    --------
+    evtlib.extremal_index : How strongly the exceedances cluster.
+
+    References
+    ----------
+    Cunnane, C. (1979). A note on the Poisson assumption in partial duration series models. *Water
+    Resources Research*, 15(2), 489-494.
 
     Examples
     --------
@@ -112,18 +149,36 @@ def ks_test(
 ) -> TestResult:
     """The Kolmogorov-Smirnov test of a fit, with a p-value that allows for its fitted parameters.
 
-    A law fitted to the data is closer to them than the true law is, so the usual tables accept
-    too readily. Here samples are drawn from the fitted law, and each is fitted again by the same
-    method. Ties from rounding add to the distance, and make the test reject more often.
+    A distribution fitted to the data is closer to them than the true one is, so the usual tables
+    accept too readily. This is a parametric bootstrap: samples are drawn from the fitted
+    distribution, and each is fitted again by the same method. Ties from rounding add to the
+    distance, and make the test reject more often.
 
     Parameters
     ----------
-    fit : ParametricFit, or a TailFit with ``model="gpd"``
-        Of complete data.
-    replicates : int
+    fit : ParametricFit or TailFit
+        A fit to one complete sample. A tail fit must have ``model="gpd"``.
+    replicates : int, default 999
         The number of simulated samples. Those that cannot be fitted are left out, and counted.
     rng : int or Generator, optional
-        The seed.
+        The seed of the simulation, or a NumPy generator. By default each call differs.
+
+    Returns
+    -------
+    TestResult
+        The statistic is the greatest distance between the empirical and the fitted distribution
+        functions, and ``basis`` says how many samples were refitted.
+
+    Raises
+    ------
+    InputError
+        If the fit is of another kind, or its data are censored.
+    FitError
+        If no simulated sample can be fitted.
+
+    See Also
+    --------
+    compare_fits : Rank several fits, of censored data too.
 
     Examples
     --------
@@ -131,23 +186,24 @@ def ks_test(
     >>> round(evt.diagnostics.ks_test(fit, replicates=99, rng=1).statistic, 4)
     0.0606
     """
-    fit = fitted_law(fit, "ks_test")
-    sample, stream = complete(fit.sample, "ks_test"), _checks.generator(rng)
-    total, law, form = _checks.count(replicates, "replicates"), fit.distribution, fit._form
-    statistic = float(ks_distance(law.cdf(sample.values)))
-    batches = (
-        Sample.batch(law.rvs(shape, random_state=stream)) for shape in chunks(total, sample.n)
+    fitted, stream = parametric_part(fit, "ks_test"), _checks.generator(rng)
+    sample, model = (
+        require(fitted.sample, "ks_test", "complete", remedy="See compare_fits."),
+        fitted.distribution(fitted.theta),
     )
-    distances = [ks_distance(form.cdf(batch.values, form.refit(batch))) for batch in batches]
+    total = _checks.count(replicates, "replicates")
+    statistic = float(ks_distance(model.cdf(sample.values)))
+    draws = (model.rvs(shape, random_state=stream) for shape in chunks(total, sample.n))
+    distances = [ks_distance(fitted.cdf_of_refits(Sample.batch(each))) for each in draws]
     simulated = np.concatenate(distances)
-    if (fitted := int(np.isfinite(simulated).sum())) == 0:
+    if (refitted := int(np.isfinite(simulated).sum())) == 0:
         raise FitError("No simulated sample could be fitted. Use more data, or more replicates.")
-    pvalue = (1 + int((simulated >= statistic).sum())) / (1 + fitted)
-    basis = f"{fitted} refitted samples of {total}"
+    pvalue = (1 + int((simulated >= statistic).sum())) / (1 + refitted)
+    basis = f"{refitted} refitted samples of {total}"
     return TestResult("Kolmogorov-Smirnov test", statistic, pvalue, basis)
 
 
 def ks_distance(ascending: Floats) -> Floats:
-    """The greatest gap between the empirical law of sorted probabilities and the uniform."""
+    """The Kolmogorov-Smirnov distance of sorted probabilities from the uniform distribution."""
     n = ascending.shape[-1]
     return np.asarray(np.abs(ascending - (np.arange(n) + 0.5) / n).max(-1) + 0.5 / n)

@@ -6,10 +6,10 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers, quiet
+from evtlib._data import Sample, SampleLike, require
 from evtlib._errors import InputError
-from evtlib._likelihood.fits import IRREGULAR, fit_excesses
-from evtlib._results import normal_limits, normal_score
-from evtlib._sample import Sample, SampleLike, complete, refuse, single
+from evtlib._inference.estimate import normal_limits, normal_score
+from evtlib._parametric.fast_fits import fit_excesses
 from evtlib.index._upper_tail import upper_tail
 
 if TYPE_CHECKING:
@@ -36,21 +36,34 @@ def mean_excess(
     r"""The mean amount by which the values above each threshold exceed it.
 
     Where the excesses are generalised Pareto with :math:`\gamma < 1`, it is a line of slope
-    :math:`\gamma / (1 - \gamma)`. The normal band needs a finite variance, so
+    :math:`\gamma / (1 - \gamma)`. The normal confidence intervals need a finite variance, so
     :math:`\gamma < 1/2`.
 
     Parameters
     ----------
     sample : Sample or array_like
-        Complete data.
+        One complete sample.
     thresholds : array_like, optional
-        By default, every distinct value with at least five values above it.
+        In the unit of the data, and below the largest value. By default, every distinct value with
+        at least five values above it.
+    confidence_level : float, default 0.95
+        The level of the normal confidence interval at each threshold, between 0 and 1.
 
     Returns
     -------
     DataFrame
         ``threshold``, the number ``k`` of values strictly above it, and ``mean_excess`` with its
         ``_se``, ``_low`` and ``_high``.
+
+    Raises
+    ------
+    InputError
+        If the sample is censored, truncated or a batch, if a threshold is infinite or has no value
+        above it, or if the data are too few for the default thresholds.
+
+    See Also
+    --------
+    parameter_stability : Another guide to the threshold, which allows for censoring.
 
     Examples
     --------
@@ -61,7 +74,7 @@ def mean_excess(
     """
     import pandas as pd
 
-    sample = complete(single(sample, "mean_excess"), "mean_excess")
+    sample = require(sample, "mean_excess", "complete", batch=False)
     if thresholds is None:
         thresholds = np.unique(sample.values[sample.values < sample.values[-5:][0]])
     levels, k = _counted(sample, thresholds)
@@ -79,7 +92,7 @@ def mean_excess(
 def parameter_stability(
     sample: SampleLike, thresholds: ArrayLike | None = None, *, confidence_level: float = 0.95
 ) -> "pd.DataFrame":
-    r"""Generalised Pareto likelihood fits above each threshold, for complete or censored data.
+    r"""Generalised Pareto fits by maximum likelihood above each threshold.
 
     Above a threshold u that is high enough, neither :math:`\gamma` nor the modified scale
     :math:`\sigma - \gamma u` changes with u.
@@ -87,16 +100,30 @@ def parameter_stability(
     Parameters
     ----------
     sample : Sample or array_like
-        The data.
+        One sample, complete or censored.
     thresholds : array_like, optional
-        By default, up to 40 of the values, leaving from 20 to half of the sample above them.
+        In the unit of the data, and below the largest value. By default, up to 40 of the values,
+        leaving from 20 to half of the sample above them.
+    confidence_level : float, default 0.95
+        The level of the normal confidence interval at each threshold, between 0 and 1.
 
     Returns
     -------
     DataFrame
         ``threshold``, the number ``k`` of values strictly above it, and ``gamma``, ``scale`` and
-        ``modified_scale``, each with its ``_se``, ``_low`` and ``_high``. A fit that fails is
-        NaN, and so are the standard errors of one with an index at or below -1/2.
+        ``modified_scale``, each with its ``_se``, ``_low`` and ``_high``. A fit that fails is NaN,
+        and so are the standard errors of one with an extreme value index at or below -1/2.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or a batch, if a threshold is infinite or has no value above it,
+        or if the data are too few for the default thresholds.
+
+    See Also
+    --------
+    mean_excess : Another guide to the threshold.
+    evtlib.fit_gpd : The fit above one threshold.
 
     Examples
     --------
@@ -108,16 +135,16 @@ def parameter_stability(
     """
     import pandas as pd
 
-    sample = refuse("truncated", single(sample, "parameter_stability"), "parameter_stability")
+    sample = require(sample, "parameter_stability", "complete", "censored", batch=False)
     if thresholds is None:
         ranks = np.geomspace(20, max(sample.n // 2, 20), 40 * (sample.n >= 40)).astype(int)
         thresholds = np.unique(sample.values[::-1][ranks])
         thresholds = thresholds[thresholds < sample.values[-1]]
     levels, k = _counted(sample, thresholds)
-    fits = fit_excesses(sample.values[None, ::-1], sample.observed[None, ::-1], k, levels)
-    covariance = np.where(fits.gamma[:, None, None] > IRREGULAR, fits.covariance, np.nan)
-    slopes = np.c_[-levels / fits.scale, np.ones(len(k))]
-    modified_se = fits.scale * np.sqrt(np.einsum("ki,kij,kj->k", slopes, covariance, slopes))
+    fits = fit_excesses(sample, k, levels)
+    covariance = fits.regular_covariance
+    gradient = np.c_[-levels / fits.scale, np.ones(len(k))]
+    modified_se = fits.scale * np.sqrt(np.einsum("ki,kij,kj->k", gradient, covariance, gradient))
     estimates = {
         "gamma": (fits.gamma, np.sqrt(covariance[:, 0, 0])),
         "scale": (fits.scale, fits.scale * np.sqrt(covariance[:, 1, 1])),

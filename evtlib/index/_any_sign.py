@@ -1,13 +1,13 @@
-"""Estimators that are consistent for an index of either sign."""
+"""Estimators that are consistent for an extreme value index of either sign."""
 
 import numpy as np
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import Floats, pointwise, prepend, quiet
-from evtlib._results import IndexPath
-from evtlib._sample import SampleLike
-from evtlib.index._upper_tail import upper_tail
+from evtlib._arrays import Floats, prepend, quiet
+from evtlib._data import SampleLike
+from evtlib.index._path import IndexPath
+from evtlib.index._upper_tail import UpperTail, upper_tail
 
 
 def moment_variance(gamma: Floats) -> Floats:
@@ -17,39 +17,91 @@ def moment_variance(gamma: Floats) -> Floats:
     return variance
 
 
-@quiet
 def moment(sample: SampleLike) -> IndexPath:
-    r"""Moment estimator of any real index (Dekkers, Einmahl and de Haan, 1989).
+    r"""Moment estimator of any extreme value index (Dekkers, Einmahl and de Haan, 1989).
 
     .. math:: M_1 + 1 - \frac12 \left(1 - \frac{M_1^2}{M_2}\right)^{-1}
 
     :math:`M_j` is the mean of :math:`\log^j(Y_i / Y_{k+1})` over :math:`i \le k`. For
     :math:`\gamma \ge 0` the variance is :math:`(1 + \gamma^2) / k`.
 
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where the k largest values are all equal, as at k = 1.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    hill : Has a smaller variance, but needs a heavy tail.
+    evtlib.fit_tail : Fits a tail with this estimator, given ``model="moment"``.
+
+    References
+    ----------
+    Dekkers, A. L. M., Einmahl, J. H. J. and de Haan, L. (1989). A moment estimator for the index of
+    an extreme-value distribution. *The Annals of Statistics*, 17(4), 1833-1855.
+
     Examples
     --------
     >>> evt.index.moment(np.exp([0, 1, 2, 3])).gamma
     array([ nan, -2.5, -0.5])
     """
-    top = upper_tail(sample)
+    return moment_path(upper_tail(sample))
 
-    def formula(m1: Floats, spread: Floats) -> Floats:
-        return m1 + 1 - 0.5 * (m1**2 + spread) / spread
 
-    gamma = pointwise(formula, top.mean_log_excess, top.log_variance)
+@quiet
+def moment_path(top: UpperTail) -> IndexPath:
+    m1 = top.mean_log_excess
+    # H + 1 - 1 / (2 (1 - H² / Q)), where H is m1 and Q - H² is the variance of the logarithms.
+    gamma = m1 + 0.5 - 0.5 * m1**2 / top.log_variance  # M_2 is M_1² plus that variance
     return top.path("Moment", gamma, moment_variance, needs="two distinct values among the top k")
 
 
 @quiet
 def mixed_moment(sample: SampleLike) -> IndexPath:
-    r"""Mixed moment estimator of any real index (Fraga Alves et al., 2009).
+    r"""Mixed moment estimator of any extreme value index (Fraga Alves et al., 2009).
 
     .. math:: \frac{\varphi - 1}{1 + 2\min(\varphi - 1, 0)}, \qquad
               \varphi = \frac{H_k - L_k}{L_k^2}, \qquad
               L_k = \frac1k \sum_{i=1}^k \left(1 - \frac{Y_{k+1}}{Y_i}\right)
 
-    For :math:`\gamma \ge 0` the variance is :math:`(1 + \gamma)^2 / k`. For a negative index
+    For :math:`\gamma \ge 0` the variance is :math:`(1 + \gamma)^2 / k`. For :math:`\gamma < 0`
     it is that of the moment estimator.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where no value is strictly above the threshold.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    moment : The moment estimator.
+
+    References
+    ----------
+    Fraga Alves, M. I., Gomes, M. I., de Haan, L. and Neves, C. (2009). Mixed moment estimator and
+    location invariant alternatives. *Extremes*, 12, 149-185.
 
     Examples
     --------
@@ -73,7 +125,7 @@ def mixed_moment(sample: SampleLike) -> IndexPath:
 
 @quiet
 def generalized_hill(sample: SampleLike) -> IndexPath:
-    r"""Generalised Hill estimator of any real index (Beirlant, Vynckier and Teugels, 1996).
+    r"""Generalised Hill estimator of any extreme value index (Beirlant et al., 1996).
 
     .. math:: H_k + \frac1k \sum_{i=1}^k \log \frac{H_i}{H_k}
 
@@ -83,6 +135,37 @@ def generalized_hill(sample: SampleLike) -> IndexPath:
     :math:`(1 - \gamma)(1 + \gamma + 2\gamma^2) / ((1 - 2\gamma) k)` (Beirlant, Dierckx and
     Guillou, 2005).
 
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where no value is strictly above the threshold.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    hill : Hill's estimator, for a heavy tail.
+
+    References
+    ----------
+    Ameraoui, A. (2017). *Étude d'un modèle des valeurs extrêmes en présence de censure aléatoire à
+    droite*. Doctoral thesis, Université des Sciences et de la Technologie Houari Boumediene.
+
+    Beirlant, J., Dierckx, G. and Guillou, A. (2005). Estimation of the extreme-value index and
+    generalized quantile plots. *Bernoulli*, 11(6), 949-970.
+
+    Beirlant, J., Vynckier, P. and Teugels, J. L. (1996). Excess functions and estimation of the
+    extreme-value index. *Bernoulli*, 2(4), 293-318.
+
     Examples
     --------
     >>> evt.index.generalized_hill(np.exp([0, 1, 2, 3])).gamma.round(3)
@@ -91,12 +174,7 @@ def generalized_hill(sample: SampleLike) -> IndexPath:
     top = upper_tail(sample)
     hill = top.mean_log_excess
     log_hill, tied = np.log(hill), (hill == 0).sum(-1, keepdims=True)
-    sums = np.where(hill > 0, log_hill, 0)
-
-    def formula(hill: Floats, log_hill: Floats, sums: Floats, k: Floats, tied: Floats) -> Floats:
-        return hill + sums / (k - tied) - log_hill
-
-    gamma = pointwise(formula, hill, log_hill, sums.cumsum(-1, out=sums), top.count, tied)
+    gamma = hill + np.where(hill > 0, log_hill, 0).cumsum(-1) / (top.count - tied) - log_hill
     return top.path(
         "Generalised Hill",
         gamma,
@@ -106,7 +184,7 @@ def generalized_hill(sample: SampleLike) -> IndexPath:
 
 
 def pickands(sample: SampleLike) -> IndexPath:
-    r"""Pickands' (1975) estimator of any real index.
+    r"""Pickands' (1975) estimator of any extreme value index.
 
     .. math:: \frac{1}{\log 2} \log \frac{Y_m - Y_{2m}}{Y_{2m} - Y_{4m}},
               \qquad m = \lfloor k/4 \rfloor
@@ -115,6 +193,31 @@ def pickands(sample: SampleLike) -> IndexPath:
     same k. It takes no logarithm of the data, and does not change when they are shifted. The
     variance is
     :math:`\gamma^2 (2^{2\gamma+1} + 1) / (k ((2^\gamma - 1) \log 2)^2)`.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        for k below 4, and where two of the three order statistics are tied.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    generalized_pickands : The same with another ratio between the ranks.
+
+    References
+    ----------
+    Pickands, J., III (1975). Statistical inference using extreme order statistics. *The Annals of
+    Statistics*, 3(1), 119-131.
 
     Examples
     --------
@@ -134,6 +237,28 @@ def generalized_pickands(sample: SampleLike, *, theta: float = 0.5) -> IndexPath
     The two deeper ranks are rounded to the nearest whole number.
     With :math:`q = \theta^{-\gamma}`, the variance is
     :math:`\gamma^2 (1/\theta - 1)(q^2/\theta + 1) / (k ((q - 1) \log\theta)^2)`.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+    theta : float, default 0.5
+        The ratio of each rank to the next, strictly between 0 and 1.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where m is zero, and where two of the three order statistics are tied.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or has only one value, or if ``theta`` is out of range.
+
+    See Also
+    --------
+    pickands : The case ``theta=0.5``.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Hill's estimator and its weighted relatives, for a positive index."""
+"""Hill's estimator and its weighted relatives, for a positive extreme value index."""
 
 from typing import Literal
 
@@ -7,11 +7,11 @@ from numpy.polynomial import Polynomial
 
 from evtlib import _checks
 from evtlib._arrays import Floats, quiet
-from evtlib._empirical import product_limit
-from evtlib._results import IndexPath
-from evtlib._sample import SampleLike, refuse
+from evtlib._data import SampleLike, require, risk_table
+from evtlib._empirical.estimators import product_limit_heights
+from evtlib.index._path import IndexPath
 from evtlib.index._truncated import lynden_bell_hill
-from evtlib.index._upper_tail import upper_tail
+from evtlib.index._upper_tail import UpperTail, upper_tail
 
 _KERNELS = {
     "uniform": Polynomial([1]),
@@ -21,19 +21,55 @@ _KERNELS = {
 }
 
 
-@quiet
 def hill(sample: SampleLike) -> IndexPath:
     r"""Hill's (1975) estimator of a positive extreme value index.
 
     .. math:: H_k = \frac1k \sum_{i=1}^k \log \frac{Y_i}{Y_{k+1}}
 
-    Its variance is :math:`\gamma^2 / k`, and :math:`\gamma^2 / (kp)` under censoring.
+    Its variance is :math:`\gamma^2 / k`, and :math:`\gamma^2 / (kp)` under censoring, where it
+    is divided by the uncensored share :math:`p` of the k largest values.
 
-    Under truncation each log-excess is weighted by its mass under the Lynden-Bell curve (Worms and
-    Worms, 2016; Haouas et al., 2017). With :math:`r` the ratio of :math:`\gamma` to the
-    index of the limits, the variance is
+    Under truncation each log-excess is weighted by its mass under the Lynden-Bell estimate (Worms
+    and Worms, 2016; Haouas et al., 2017). With :math:`r` the ratio of :math:`\gamma` to the
+    extreme value index of the truncation bounds, the variance is
     :math:`\gamma^2 (1 + r^2) / ((1 + r)(1 - r)^3 k)`. It needs :math:`r < 1`, and elsewhere the
     standard error is NaN.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete, right-censored or right-truncated data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where the threshold is not positive, or the k largest values are all censored.
+
+    Raises
+    ------
+    InputError
+        If the sample has only one value.
+
+    See Also
+    --------
+    reduced_bias_hill : The same, less its estimated second-order bias.
+    moment : For an extreme value index of either sign.
+    evtlib.select_k : Chooses k.
+    evtlib.fit_tail : Goes on to quantiles and exceedance probabilities.
+
+    References
+    ----------
+    Haouas, N., Necir, A., Meraghni, D. and Brahimi, B. (2017). A Lynden-Bell integral estimator for
+    the tail index of right-truncated data with a random threshold. *Afrika Statistika*. As cited in
+    Ben Ali (2017), who dates it 2016 and names no journal.
+
+    Hill, B. M. (1975). A simple general approach to inference about the tail of a distribution.
+    *The Annals of Statistics*, 3(5), 1163-1174.
+
+    Worms, J. and Worms, R. (2016). A Lynden-Bell integral estimator for extremes of randomly
+    truncated data. *Statistics and Probability Letters*, 109, 106-117. As cited in Ben Ali (2017),
+    who dates it 2015 and names no journal.
 
     Examples
     --------
@@ -42,9 +78,17 @@ def hill(sample: SampleLike) -> IndexPath:
     >>> evt.index.hill(evt.Sample(np.exp([0, 1, 2, 3]), observed=[1, 1, 1, 0])).gamma
     array([nan,  3.,  3.])
     """
-    top = upper_tail(sample)
+    return hill_path(upper_tail(sample))
+
+
+@quiet
+def hill_path(top: UpperTail) -> IndexPath:
     if top.sample.scheme == "truncated":
         return lynden_bell_hill(top)
+    if top.sample.scheme == "censored":  # where the general rule for the variance simplifies
+        gamma, share = top.mean_log_excess, top.uncensored_share
+        gamma /= share
+        return top.adapted_path("Hill", gamma, lambda: gamma**2 / share)
     return top.path("Hill", top.mean_log_excess, np.square)
 
 
@@ -54,12 +98,40 @@ def kernel(
     *,
     kernel: Literal["uniform", "triangular", "epanechnikov", "biweight"] = "biweight",
 ) -> IndexPath:
-    r"""Kernel estimator of a positive index (Csörgő, Deheuvels and Mason, 1985).
+    r"""Kernel estimator of a positive extreme value index (Csörgő, Deheuvels and Mason, 1985).
 
     .. math:: \frac{\sum_{i \le k} K(i/k)\, i \log(Y_i / Y_{i+1})}{\sum_{i \le k} K(i/k)}
 
     A kernel that vanishes at 1 gives a smooth path, and the uniform kernel gives Hill's. The
     variance is :math:`\gamma^2 \int_0^1 K^2 / k`.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+    kernel : {"uniform", "triangular", "epanechnikov", "biweight"}, default "biweight"
+        The kernel K. On [0, 1] these are proportional to 1, :math:`1 - u`, :math:`1 - u^2` and
+        :math:`(1 - u^2)^2`, and each integrates to 1.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        at k = 1, unless the kernel is uniform.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or has only one value, or if the kernel is unknown.
+
+    See Also
+    --------
+    hill : The case of the uniform kernel.
+
+    References
+    ----------
+    Csörgő, S., Deheuvels, P. and Mason, D. M. (1985). Kernel estimates of the tail index of a
+    distribution. *The Annals of Statistics*, 13(3), 1050-1077.
 
     Examples
     --------
@@ -83,11 +155,39 @@ def kernel(
 
 @quiet
 def zipf(sample: SampleLike) -> IndexPath:
-    r"""Zipf estimator of a positive index (Kratz and Resnick, 1996; Schultze and Steinebach, 1996).
+    r"""Zipf estimator of a positive extreme value index.
 
     It is the least-squares slope of :math:`\log Y_i` on :math:`\log((k+1)/i)` for
-    :math:`i \le k`: the slope of the Pareto quantile plot. Its variance is
-    :math:`2\gamma^2 / k`.
+    :math:`i \le k`: the slope of the Pareto quantile plot (Kratz and Resnick, 1996; Schultze and
+    Steinebach, 1996). Its variance is :math:`2\gamma^2 / k`.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        at k = 1.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    hill : Has half the variance, but a rougher path.
+
+    References
+    ----------
+    Kratz, M. and Resnick, S. I. (1996). The QQ-estimator and heavy tails. *Communications in
+    Statistics. Stochastic Models*, 12(4), 699-724.
+
+    Schultze, J. and Steinebach, J. (1996). On least squares estimates of an exponential tail
+    coefficient. *Statistics & Risk Modeling*, 14(4), 353-372.
 
     Examples
     --------
@@ -102,22 +202,52 @@ def zipf(sample: SampleLike) -> IndexPath:
 
 @quiet
 def worms(sample: SampleLike) -> IndexPath:
-    r"""Worms and Worms' (2014) estimator of a positive index under censoring.
+    r"""Worms and Worms' (2014) estimator of a positive extreme value index under censoring.
 
     .. math:: \sum_{i=1}^k \frac{\hat S_i}{\hat S_k} \log \frac{Y_i}{Y_{i+1}}
 
-    Here :math:`\hat S_i` is the product-limit value after the :math:`n - i` smallest points.
+    Here :math:`\hat S_i` is the Kaplan-Meier estimate after the :math:`n - i` smallest points.
     It does not divide by the uncensored share :math:`p`, and with nothing censored it is
     Hill's estimator. Its variance is :math:`\gamma^2 p / ((2p - 1) k)` for :math:`p > 1/2`
     (Beirlant, Worms and Worms, 2019); elsewhere the standard error is NaN.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where the k largest values are all censored.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, or has only one value.
+
+    See Also
+    --------
+    hill : Divides by the uncensored share, and has a standard error under heavier censoring too.
+
+    References
+    ----------
+    Beirlant, J., Worms, J. and Worms, R. (2019). Estimation of the extreme value index in a
+    censorship framework: asymptotic and finite sample behavior. *Journal of Statistical Planning
+    and Inference*, 202, 31-56.
+
+    Worms, J. and Worms, R. (2014). New estimators of the extreme value index under random right
+    censoring, for heavy-tailed distributions. *Extremes*, 17, 337-358.
 
     Examples
     --------
     >>> evt.index.worms(evt.Sample(np.exp([0, 1, 2, 3]), observed=[1, 0, 1, 1])).gamma
     array([1. , 1.5, 2.5])
     """
-    top = upper_tail(refuse("truncated", sample, "The Worms estimator"))
-    survival, share = product_limit(top.sample)._survival[..., -2:0:-1], top.uncensored_share
+    top = upper_tail(require(sample, "The Worms estimator", "complete", "censored"))
+    survival = product_limit_heights(risk_table(top.sample))[..., -2:0:-1]
+    share = top.uncensored_share
     gamma = np.where(share > 0, top.weighted_log_excess(survival), np.nan)
     k_variance = np.where(share > 0.5, gamma**2 * share / (2 * share - 1), np.nan)
     return top.adapted_path("Worms", gamma, k_variance, needs="an observed value")

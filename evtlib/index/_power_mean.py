@@ -9,7 +9,7 @@ between a few dozen fixed powers, converges geometrically and reaches rounding e
 import numpy as np
 
 from evtlib._arrays import Floats, prepend
-from evtlib.index._upper_tail import UpperTail, ks_in_pieces
+from evtlib.index._upper_tail import UpperTail
 
 _ACCURACY = 1e-14
 
@@ -24,27 +24,19 @@ def power_mean(top: UpperTail, power: Floats) -> Floats:
     count = int(np.ceil(-np.log(_ACCURACY) / np.arcsinh(np.pi / 2 / radius)))
     angles = (np.arange(count) + 0.5) * np.pi / count
     nodes, signs = centre + radius * np.cos(angles), (-1) ** np.arange(count) * np.sin(angles)
-    depth = prepend(0, top.spacings.cumsum(-1))  # log(Y_1 / Y_i)
-
-    means, before = np.empty_like(u), np.zeros((count, *u.shape[:-1], 1))
-    for piece, k in ks_in_pieces(u.shape[-1]):
-        depths = depth[..., int(k[0]) - 1 : int(k[-1]) + 1]
-        depths, here = depths - depths[..., :1], u[piece]
-        total, weights = np.zeros_like(here), np.zeros_like(here)
-        for j, node in enumerate(nodes):  # the barycentric formula, one node at a time
-            sums = _sums(np.exp(node) * depths, before[j])
-            before[j] = sums[..., -1:]
-            weight = signs[j] / np.where(here == node, 1e-100, here - node)
-            total += weight * sums
-            weights += weight
-        means[piece] = total / weights / k
-    return means
+    below_largest = prepend(0, top.spacings.cumsum(-1))  # log(Y_1 / Y_i)
+    total, weights = np.zeros_like(u), np.zeros_like(u)
+    for node, sign in zip(nodes, signs, strict=True):  # the barycentric formula
+        weight = sign / np.where(u == node, 1e-100, u - node)
+        total += weight * _sums(np.exp(node) * below_largest)
+        weights += weight
+    return np.asarray(total / weights / top.count)
 
 
-def _sums(exponents: Floats, before: Floats) -> Floats:
-    """The sum of the first k exponentials and of those ``before`` them, over the next one."""
+def _sums(exponents: Floats) -> Floats:
+    """At each k, the sum of exp(x_i) over i <= k, divided by exp(x_(k+1))."""
     if (exponents > 600).any():  # logarithms avoid the overflow, at five times the cost
-        logs = np.logaddexp(np.logaddexp.accumulate(exponents[..., :-1], axis=-1), np.log(before))
-        return np.asarray(np.exp(logs - exponents[..., 1:]))
+        log_sums = np.logaddexp.accumulate(exponents[..., :-1], axis=-1)
+        return np.asarray(np.exp(log_sums - exponents[..., 1:]))
     terms = np.exp(exponents)
-    return np.asarray((before + terms[..., :-1].cumsum(-1)) / terms[..., 1:])
+    return np.asarray(terms[..., :-1].cumsum(-1) / terms[..., 1:])

@@ -7,10 +7,10 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import Floats, Integers, Values, pick, plain, quiet
+from evtlib._data import SampleLike, require
 from evtlib._display import Shown, number, summary
 from evtlib._errors import InputError
-from evtlib._results import IndexPath
-from evtlib._sample import SampleLike, refuse
+from evtlib.index._path import IndexPath
 from evtlib.index._power_mean import power_mean
 from evtlib.index._upper_tail import UpperTail, upper_tail
 
@@ -20,6 +20,8 @@ _NEEDS = "at least 4 positive values, not mostly tied"
 @dataclass(frozen=True, repr=False, eq=False)
 class SecondOrder(Shown):
     r"""How fast a heavy tail approaches Pareto's: :math:`A(t) = \gamma \beta t^\rho`.
+
+    It is the result of `second_order`. For a batch, each attribute has an entry for each replicate.
 
     Attributes
     ----------
@@ -52,8 +54,36 @@ def second_order(sample: SampleLike, *, rho: float | None = None) -> SecondOrder
 
     Parameters
     ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
     rho : float, optional
-        A negative value to use in place of the estimate.
+        A negative value of the second-order parameter :math:`\rho`, to use in place of the
+        estimate.
+
+    Returns
+    -------
+    SecondOrder
+        The estimates ``rho`` and ``beta``, and the number ``n`` of positive values. In a batch,
+        both estimates are NaN for a replicate that gives none.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated, if ``rho`` is not negative, or if one sample has fewer than 4
+        positive values or is mostly tied.
+
+    See Also
+    --------
+    reduced_bias_hill : Uses them to correct Hill's estimator.
+    evtlib.select_k : Uses them to choose k, given ``method="amse"``.
+
+    References
+    ----------
+    Fraga Alves, M. I., Gomes, M. I. and de Haan, L. (2003). A new class of semi-parametric
+    estimators of the second order parameter. *Portugaliae Mathematica*, 60(2), 193-214.
+
+    Gomes, M. I. and Martins, M. J. (2002). “Asymptotically unbiased” estimators of the tail index
+    based on external estimation of the second order parameter. *Extremes*, 5(1), 5-31.
 
     Examples
     --------
@@ -63,7 +93,7 @@ def second_order(sample: SampleLike, *, rho: float | None = None) -> SecondOrder
       beta  0.35
       n     2,167
     """
-    found = _second_order(upper_tail(refuse("truncated", sample, "second_order")), rho)
+    found = _second_order(upper_tail(require(sample, "second_order", "complete", "censored")), rho)
     if np.ndim(found.beta) == 0 and np.isnan(found.beta):
         raise InputError(f"The second-order parameters need {_NEEDS}. Use a larger sample.")
     return found
@@ -116,8 +146,31 @@ def reduced_bias_hill(sample: SampleLike, *, rho: float | None = None) -> IndexP
 
     Parameters
     ----------
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
     rho : float, optional
-        A negative value to use in place of the estimate.
+        A negative value of the second-order parameter :math:`\rho`, to use in place of the
+        estimate.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        throughout if the second-order parameters cannot be estimated.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or has only one value, or if ``rho`` is not negative.
+
+    See Also
+    --------
+    extended_pareto : Estimates the bias afresh at each k.
+
+    References
+    ----------
+    Caeiro, F., Gomes, M. I. and Pestana, D. (2005). Direct reduction of bias of the classical Hill
+    estimator. *REVSTAT*, 3(2), 113-136.
 
     Examples
     --------
@@ -146,8 +199,32 @@ def extended_pareto(sample: SampleLike, *, rho: float = -1.0) -> IndexPath:
 
     Parameters
     ----------
-    rho : float
-        The second-order rate, which must be negative.
+    sample : Sample or array_like
+        Complete or right-censored data: one sample, or a batch.
+    rho : float, default -1.0
+        The second-order parameter :math:`\rho`, which must be negative.
+
+    Returns
+    -------
+    IndexPath
+        The estimate of :math:`\gamma` and its standard error at each k from 1 to n - 1. It is NaN
+        where no value is strictly above the threshold.
+
+    Raises
+    ------
+    InputError
+        If the sample is truncated or has only one value, or if ``rho`` is not negative.
+
+    See Also
+    --------
+    reduced_bias_hill : Estimates the bias once, and keeps Hill's variance.
+    second_order : Estimates ``rho``.
+
+    References
+    ----------
+    Beirlant, J., Joossens, E. and Segers, J. (2009). Second-order refined peaks-over-threshold
+    modelling for heavy-tailed distributions. *Journal of Statistical Planning and Inference*,
+    139(8), 2800-2815.
 
     Examples
     --------
@@ -158,8 +235,9 @@ def extended_pareto(sample: SampleLike, *, rho: float = -1.0) -> IndexPath:
     rho = _checks.scalar(rho, "rho", below=0)
     top = upper_tail(sample)
     hill = top.mean_log_excess
-    surplus = power_mean(top, rho / hill) - 1 / (1 - rho)
-    gamma = hill * (1 - (1 - 2 * rho) * (1 - rho) ** 2 / rho**3 * surplus)
+    # The mean of (Y_i / Y_(k+1))^(rho / H_k), less its value under an exact Pareto tail.
+    departure = power_mean(top, rho / hill) - 1 / (1 - rho)
+    gamma = hill * (1 - (1 - 2 * rho) * (1 - rho) ** 2 / rho**3 * departure)
     return top.path(
         "Extended Pareto",
         gamma,

@@ -7,10 +7,10 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import Booleans, Floats, Integers, Values, pick, plain, prepend, quiet
+from evtlib._data import Sample, SampleLike, require
 from evtlib._errors import InputError
-from evtlib._results import IndexPath
-from evtlib._sample import Sample, SampleLike, as_sample, refuse
-from evtlib.index._heavy import hill
+from evtlib.index._heavy import hill, hill_path
+from evtlib.index._path import IndexPath, conditions, estimate_at
 from evtlib.index._reduced_bias import second_order
 from evtlib.index._upper_tail import down_to
 
@@ -33,12 +33,12 @@ def select_k(
         ``"root"`` for Hill's estimator, and ``"lepskii"`` for any other. Pass ``k`` itself wherever
         a result must not change between versions.
     ``"root"``
-        :math:`2 \sqrt n`, whatever the path looks like. The default intervals of a tail fit were
-        calibrated at this k. It aims at their coverage, not at the least error.
+        :math:`2 \sqrt n`, whatever the path looks like. The default confidence intervals of a tail
+        fit were calibrated at this k. It aims at their coverage, not at the least error.
     ``"lepskii"``
         Follow the path until an estimate first lies more than two standard errors from an
-        earlier one, as in Lepskii's (1991) method, and take a quarter of that k. Drift is only
-        seen once it exceeds the noise, hence the retreat. Chance often stops it early too, so it
+        earlier one, as in Lepskii's (1991) method, and take a quarter of that k. Bias is only
+        seen once it exceeds the noise, hence the retreat. Noise often stops it early too, so it
         favours coverage over mean squared error.
     ``"reiss-thomas"``
         Minimise :math:`k^{-1} \sum_{i \le k} i^b |\hat\gamma_i - m_k|`, with :math:`m_k` the
@@ -47,27 +47,47 @@ def select_k(
         Minimise the asymptotic mean squared error of Hill's estimator, with the parameters from
         `~evtlib.index.second_order`:
         :math:`k = ((1 - \rho)^2 n^{-2\rho} / (-2\rho\beta^2))^{1/(1 - 2\rho)}`. Under censoring
-        it sees the bias of the recorded values, but not the drift of the uncensored share.
+        it sees the bias of the recorded values, but not the change of the uncensored share with k.
 
     Parameters
     ----------
     sample : Sample or array_like
-        The data.
-    method : str
+        Complete, right-censored or right-truncated data: one sample, or a batch.
+    method : {"auto", "root", "lepskii", "reiss-thomas", "amse"}, default "auto"
         One of the rules above.
-    estimator : callable
-        The path that the rules examine.
+    estimator : callable, default index.hill
+        Takes the sample and returns the `~evtlib.IndexPath` that the rules examine, like any
+        estimator of `evtlib.index`.
     k_min, k_max : int, optional
-        The range to choose from. By default it starts at :math:`\sqrt n`, or further on if fewer
-        than ten of those values are observed, and ends at n/2. For an estimator that takes
-        logarithms, n counts the positive values.
-    exponent : float
-        The b of Reiss and Thomas.
+        The range to choose from, ends included. By default it starts at :math:`\sqrt n`, or further
+        on if fewer than ten of those values are uncensored, and ends at n/2. For an estimator that
+        takes logarithms, n counts the positive values.
+    exponent : float, default 0.3
+        The b of Reiss and Thomas. The other rules ignore it.
 
     Returns
     -------
-    int, or an array of them for a batch
-        A k at which the estimator is defined, if it is anywhere in the range.
+    int or ndarray of int
+        A k at which the estimator is defined, if it is anywhere in the range. A batch gets one for
+        each replicate.
+
+    Raises
+    ------
+    InputError
+        If ``k_min`` is above ``k_max``, if ``"amse"`` is asked of a truncated sample or of an
+        estimator other than Hill's, or if one sample has no usable estimate in the range.
+
+    See Also
+    --------
+    evtlib.index.hill : The whole path, to choose k by eye.
+
+    References
+    ----------
+    Lepskii, O. V. (1991). On a problem of adaptive estimation in Gaussian white noise. *Theory of
+    Probability and Its Applications*, 35(3), 454-466.
+
+    Reiss, R.-D. and Thomas, M. (2007). *Statistical Analysis of Extreme Values with Applications to
+    Insurance, Finance, Hydrology and Other Fields*. Third edition. Birkhäuser, Basel.
 
     Examples
     --------
@@ -81,11 +101,13 @@ def select_k(
     exponent = _checks.scalar(exponent, "exponent")
     if method == "amse" and estimator is not hill:
         raise InputError("The amse rule is for Hill's estimator. For another, use method='auto'.")
-    sample = refuse("truncated", sample, "The amse rule") if method == "amse" else as_sample(sample)
+    sample = require(sample, "select_k", "complete", "censored", "truncated")
+    if method == "amse":
+        require(sample, "The amse rule", "complete", "censored")
     if method == "root" and estimator is hill and k_min is k_max is None and _root_will_do(sample):
         return plain(_root(sample))
     if method != "lepskii" and estimator is hill and k_max is not None:
-        path = down_to(hill, sample, _bound(k_max, "k_max", sample))
+        path = down_to(hill_path, sample, _bound(k_max, "k_max", sample))
     else:
         path = estimator(sample) if callable(estimator) else None
     if not isinstance(path, IndexPath):
@@ -111,10 +133,10 @@ def _root(sample: Sample) -> Integers:
 
 
 def _root_will_do(sample: Sample) -> bool:
-    """Whether Hill's path allows that k in every replicate, as its top alone can show."""
+    """Whether k = 2 sqrt(n) is allowed in every replicate, judged from the k + 1 largest values."""
     if (k := _root(sample)).min() < _FEWEST_OBSERVED:
         return False
-    path = down_to(hill, sample, k)
+    path = down_to(hill_path, sample, k)
     observed = (k * pick(path.uncensored_share, k - 1)).round()
     return bool(((pick(path.gamma, k - 1) > 0) & (observed >= _FEWEST_OBSERVED)).all())
 
@@ -124,11 +146,13 @@ def _bound(k: int, name: str, sample: Sample) -> Integers:
 
 
 def _usable(path: IndexPath, sample: Sample) -> Integers:
-    return np.asarray(((sample.values > 0) | (not path._takes_logs)).sum(-1, keepdims=True))
+    return np.asarray(
+        ((sample.values > 0) | (not conditions(path).takes_logs)).sum(-1, keepdims=True)
+    )
 
 
 def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | None) -> Booleans:
-    """Where the path is informative and within bounds. Default bounds yield to any given one."""
+    """The k in range with an estimate and no zero standard error. A given end beats a default."""
     k, n = path.k, _usable(path, sample)
     low = 1 if k_min is None else _bound(k_min, "k_min", sample)
     high = k[-1] if k_max is None else _bound(k_max, "k_max", sample)
@@ -136,7 +160,8 @@ def _allowed(path: IndexPath, sample: Sample, k_min: int | None, k_max: int | No
         raise InputError(f"k_min, {low}, is above k_max, {high}. Swap them.")
     allowed: Booleans = np.isfinite(path.gamma) & (path.se != 0) & (k >= low) & (k <= high)
     if allowed.ndim == 1 and not allowed.any():
-        path._at(int(min(high, max(n[0] - 1, low))))  # raises with the reason, if undefined
+        # If the path is undefined, this raises with the reason.
+        estimate_at(path, int(min(high, max(n[0] - 1, low))))
         raise InputError("The largest values are all equal, so there is no tail to choose k in.")
 
     def prefer(wanted: Booleans, fallback: Integers) -> Booleans:
@@ -171,14 +196,19 @@ def _least_amse(sample: Sample) -> Floats:
 def _reiss_thomas(k: Integers, gamma: Floats, exponent: float) -> Floats:
     """The criterion for every k, in n log n operations. Undefined estimates carry no weight.
 
-    The sum of absolute deviations follows from the sums over the estimates at or below the
-    median. From one k to the next the median moves by at most one place, so that set gains or
-    loses at most the newcomer and one median: its sums are cumulative too.
+    With w_i = i^exponent, m_k the median of the first k estimates, and s_i = 1 for an estimate
+    above m_k and -1 for the others, the criterion is
+
+        sum w_i |gamma_i - m_k| / k = (sum s_i w_i gamma_i - m_k sum s_i w_i) / k, over i <= k.
+
+    From one k to the next the median moves by at most one place, so the set with s_i = -1 gains
+    or loses at most the newcomer and one median: both signed sums are cumulative.
     """
     defined, order = np.isfinite(gamma), gamma.argsort(-1, kind="stable")
     rank = np.empty(gamma.shape)
     np.put_along_axis(rank, order, np.arange(k.size), -1)
     rank[~defined] = np.nan
+    # The ranks of the lower and the upper median at k. The lower one at k - 1 is ``before``.
     now, upper = _middle_ranks(rank)
     before, ascending = prepend(-1, now[..., :-1]), np.take_along_axis(gamma, order, -1)
     median = (np.take_along_axis(ascending, now, -1) + np.take_along_axis(ascending, upper, -1)) / 2
@@ -186,12 +216,13 @@ def _reiss_thomas(k: Integers, gamma: Floats, exponent: float) -> Floats:
     def signed_sum(terms: Floats) -> Floats:
         """The terms above the median, less those at or below it."""
         by_rank = np.take_along_axis(terms, order, -1)
-        moved = np.take_along_axis(by_rank, np.maximum(now, before), -1) * np.sign(now - before)
-        return np.asarray((terms - 2 * (terms * (rank <= before) + moved)).cumsum(-1))
+        # The one term that the median passes: it joins the lower set (+) or leaves it (-).
+        passed = np.take_along_axis(by_rank, np.maximum(now, before), -1) * np.sign(now - before)
+        return np.asarray((terms - 2 * (terms * (rank <= before) + passed)).cumsum(-1))
 
     weight = defined * k**exponent * np.diff(k, prepend=0)  # a point of a grid stands for its gap
-    deviations = signed_sum(weight * np.nan_to_num(gamma))
-    return np.asarray((deviations - median * signed_sum(weight)) / k)
+    signed_estimates = signed_sum(weight * np.nan_to_num(gamma))
+    return np.asarray((signed_estimates - median * signed_sum(weight)) / k)
 
 
 def _middle_ranks(rank: Floats) -> tuple[Integers, Integers]:

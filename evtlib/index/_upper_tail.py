@@ -6,26 +6,28 @@ log(Y_i / Y_(i+1)) by cumulative sums of terms that are never negative. So nothi
 unit drops out exactly, and tied values give exact zeros.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from types import EllipsisType
 
 import numpy as np
 
-from evtlib._arrays import PIECE, Floats, Integers, pointwise, prepend, quiet
+from evtlib._arrays import Booleans, Floats, Integers, prepend, quiet
+from evtlib._data import Sample, SampleLike, require
+from evtlib._data.derived import largest
 from evtlib._errors import InputError
-from evtlib._results import IndexPath
-from evtlib._sample import Sample, SampleLike, as_sample, refuse
+from evtlib.index._path import Conditions, IndexPath
 
 _FINITE_RATIOS = "finite ratios between neighbouring values"
 
 
-@dataclass(frozen=True, eq=False)
 class UpperTail:
-    """Every array has one entry for each k, along its last axis. Use it under ``quiet``."""
+    """Every array has one entry for each k, along its last axis. Use it under ``quiet``.
 
-    sample: Sample
+    ``sample`` holds the values of the ``whole`` sample that it reads, as far as ``k_max``.
+    """
+
+    def __init__(self, whole: Sample, k_max: int | None = None) -> None:
+        self.whole, self.sample = whole, whole if k_max is None else largest(whole, k_max + 1)
 
     @cached_property
     def k(self) -> Integers:
@@ -48,10 +50,10 @@ class UpperTail:
     def uncensored_share(self) -> Floats:
         if self.sample.scheme != "censored":
             return np.broadcast_to(1.0, self.threshold.shape)
-        flags = self.sample.observed[..., :0:-1].view(np.uint8)  # casts faster than booleans
-        return self.running_mean(flags.astype(float))
+        events = self.sample.observed[..., :0:-1].cumsum(-1, dtype=np.int32)  # the fastest type
+        return np.asarray(events / self.count)
 
-    @property  # keeping a long array costs as much as computing this one again
+    @property
     def spacings(self) -> Floats:
         """log(Y_k / Y_(k+1)), and NaN where the threshold is not positive."""
         ratios = self.descending[..., :-1] / self.threshold
@@ -61,7 +63,8 @@ class UpperTail:
 
     @cached_property
     def mean_log_excess(self) -> Floats:
-        return self.running_mean(_with_k(np.multiply, self.spacings))
+        """H_k = sum log(Y_i / Y_(k+1)) / k = sum i log(Y_i / Y_(i+1)) / k, over i <= k."""
+        return self.running_mean(self.spacings * self.count)
 
     @cached_property
     def log_variance(self) -> Floats:
@@ -74,13 +77,13 @@ class UpperTail:
 
     def running_mean(self, terms: Floats) -> Floats:
         """The mean of the first k terms, written over them."""
-        return _with_k(np.divide, terms.cumsum(-1, out=terms))
+        return np.asarray(np.divide(terms.cumsum(-1, out=terms), self.count, out=terms))
 
     def covariance(self, mean_excess_a: Floats, mean_excess_b: Floats) -> Floats:
         """The covariance of the first k terms of two descending series, by Welford's update."""
-        updates = 0 * mean_excess_a  # NaN where that is
-        for piece, k in ks_in_pieces(self.sample.n - 2):
-            updates[..., 1:][piece] += k / (k + 1) * mean_excess_a[piece] * mean_excess_b[piece]
+        k = self.count[:-1]
+        updates = prepend(0, k / (k + 1) * mean_excess_a[..., :-1] * mean_excess_b[..., :-1])
+        updates[np.isnan(mean_excess_a)] = np.nan
         return self.running_mean(updates)
 
     def log_excess_moments(self) -> tuple[Floats, Floats, Floats]:
@@ -103,55 +106,45 @@ class UpperTail:
     ) -> IndexPath:
         """The path of an estimator written for complete data, adapted to the sample's scheme.
 
-        ``gamma`` estimates the index of the recorded values, and ``variance(gamma)`` is k times
-        its variance. Under censoring both are adapted as in Einmahl et al. (2008). Truncation
-        has no such general rule, and is refused. The path takes ``gamma`` over, and writes in it.
+        ``gamma`` estimates the extreme value index of the recorded values, and ``variance(gamma)``
+        is k times its variance. Under censoring both are adapted as in Einmahl et al. (2008).
+        Truncation has no such general rule, and is refused. ``gamma`` is modified in place.
         """
-        refuse("truncated", self.sample, f"The {name} estimator")
+        require(self.sample, f"The {name} estimator", "complete", "censored")
         if self.sample.scheme == "complete":
-            return self._path(name, gamma, partial(variance, gamma), needs, takes_logs)
-        share = self.uncensored_share
-        gamma /= share
-
-        def adapted(g: Floats, p: Floats) -> Floats:
-            return (variance(g * p) / p + g**2 * (1 - p)) / p
-
-        return self._path(name, gamma, partial(pointwise, adapted, gamma, share), needs, takes_logs)
+            k_variance = partial(variance, gamma)
+        else:
+            gamma /= self.uncensored_share
+            k_variance = partial(_censored_variance, variance, gamma, self.uncensored_share)
+        return self.adapted_path(name, gamma, k_variance, needs=needs, takes_logs=takes_logs)
 
     def adapted_path(
         self,
         name: str,
         gamma: Floats,
-        k_variance: Floats,
+        k_variance: Floats | Callable[[], Floats],
         *,
         needs: str = _FINITE_RATIOS,
         takes_logs: bool = True,
         k: Integers | None = None,
+        doubts: Mapping[str, Booleans] | None = None,
     ) -> IndexPath:
-        """The path of an estimator that already allows for the scheme, at every k or on a grid."""
-        return self._path(name, gamma, k_variance.copy, needs, takes_logs, k)
+        """The path of an estimator that already allows for the scheme, at every k or on a grid.
 
-    def _path(
-        self,
-        name: str,
-        gamma: Floats,
-        k_variance: Callable[[], Floats],
-        needs: str,
-        takes_logs: bool,
-        k: Integers | None = None,
-    ) -> IndexPath:
+        A function may stand for k times the variance, and is called when that is first read.
+        """
         if not (defined := np.isfinite(gamma)).all():
             gamma[~defined] = np.nan
+        n, grid = self.sample.n, (..., slice(None) if k is None else k - 1)
+        count = self.count[grid]
+        threshold, share = self.threshold[grid], self.uncensored_share[grid]
 
         @quiet
         def se() -> Floats:
-            terms = k_variance()
-            terms = _with_k(np.divide, terms) if k is None else terms / k
-            terms[np.isnan(gamma)] = np.nan
-            return np.sqrt(terms, out=terms)
+            variance = (k_variance() if callable(k_variance) else k_variance) / count
+            variance[~defined] = np.nan
+            return np.sqrt(variance, out=variance)
 
-        n, grid = self.sample.n, (..., slice(None) if k is None else k - 1)
-        threshold, share = self.threshold[grid], self.uncensored_share[grid]
         gamma.flags.writeable = threshold.flags.writeable = share.flags.writeable = False
         return IndexPath(
             name,
@@ -160,35 +153,25 @@ class UpperTail:
             gamma=gamma,
             se=se,
             uncensored_share=share,
-            _n=n,
-            _needs=needs,
-            _takes_logs=takes_logs,
+            _conditions=Conditions(n, needs, takes_logs, doubts or {}),
         )
 
 
-def ks_in_pieces(last: int) -> Iterator[tuple[tuple[EllipsisType, slice], Floats]]:
-    """k from 1 to ``last``, a piece at a time. Storing all of it costs more than the arithmetic."""
-    for start in range(0, last, PIECE):
-        stop = min(start + PIECE, last)
-        yield (..., slice(start, stop)), np.arange(start + 1.0, stop + 1)
+def _censored_variance(variance: Callable[[Floats], Floats], gamma: Floats, p: Floats) -> Floats:
+    """k times the variance of an estimator that was divided by the uncensored share p."""
+    return (variance(gamma * p) / p + gamma**2 * (1 - p)) / p
 
 
-def _with_k(operation: np.ufunc, terms: Floats) -> Floats:
-    """``operation(terms, k)``, written over the terms."""
-    for piece, k in ks_in_pieces(terms.shape[-1]):
-        operation(terms[piece], k, out=terms[piece])
-    return terms
-
-
-def upper_tail(sample: SampleLike) -> UpperTail:
-    sample = as_sample(sample)
+def upper_tail(sample: SampleLike, k_max: int | None = None) -> UpperTail:
+    sample = require(sample, "An estimator over k", "complete", "censored", "truncated")
     if sample.n < 2:
         raise InputError("The sample has 1 value. A tail needs a threshold and a value above it.")
-    return UpperTail(sample)
+    return UpperTail(sample, k_max)
 
 
-def down_to(estimator: Callable[[Sample], IndexPath], sample: Sample, k: Integers) -> IndexPath:
+def down_to(estimator: Callable[[UpperTail], IndexPath], sample: Sample, k: Integers) -> IndexPath:
     """A path as far as these k. The estimator must read no deeper than its threshold."""
-    path = estimator(sample._largest(int(k.max()) + 1))
+    path = estimator(upper_tail(sample, int(k.max())))
     refused = path.gamma.ndim == 1 and np.isnan(path.gamma[k - 1]).any()
-    return estimator(sample) if refused else path  # a refusal names the nearest k that would do
+    # The error for an undefined estimate names the nearest usable k, so it needs the whole path.
+    return estimator(upper_tail(sample)) if refused else path

@@ -3,14 +3,15 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from evtlib._arrays import Floats
+from evtlib._data import SampleLike, require
+from evtlib._data.schemes import require_one
 from evtlib._empirical import SurvivalCurve, product_limit
 from evtlib._errors import InputError
-from evtlib._fit import TailFit
-from evtlib._sample import SampleLike, single
-from evtlib.plot._style import INK, axes_or_new, styled
+from evtlib._fitted import fitted_of
+from evtlib._tail import TailFit
+from evtlib.plot._style import INK, Axes, axes_or_new, styled
 
 
 def survival(
@@ -59,7 +60,7 @@ def survival(
     'Survival probability'
     """
     curve = curve if isinstance(curve, SurvivalCurve) else product_limit(curve)
-    sample, ax = single(curve.sample, "A plot"), axes_or_new(ax)
+    sample, ax = require_one(curve.sample, "A plot"), axes_or_new(ax)
     values = np.unique(sample.values)
     x, at = np.r_[min(0, values[0]), values], np.r_[-np.inf, values]
     line.setdefault("label", curve.name)
@@ -203,25 +204,25 @@ def pareto_qq(sample: SampleLike | TailFit, *, ax: Axes | None = None, **points:
         raise InputError("A Pareto quantile plot needs positive values. Try exponential_qq.")
     ax = _scatter(axes_or_new(ax), x[values > 0], values[values > 0], points)
     if isinstance(sample, TailFit):
-        depth = np.linspace(-np.log(sample.tail_probability), x[-1], 100)[1:]
-        ax.plot(depth, sample.quantile(-np.expm1(-depth)), color=INK, label="Fitted tail")
+        hazard = np.linspace(-np.log(sample.tail_probability), x[-1], 100)[1:]
+        ax.plot(hazard, sample.quantile(-np.expm1(-hazard)), color=INK, label="Fitted tail")
     ax.set_yscale("log")
     return ax
 
 
 def plotting_positions(data: SampleLike) -> tuple[Floats, Floats, Floats]:
     """The observed values, the middle of the curve's step at each, and the size of that step."""
-    sample = single(data, "A plot")
+    sample = require(data, "A plot", "complete", "censored", "truncated", batch=False)
     if not sample.observed.any():
         raise InputError("Every value is censored, so there is no quantile to plot.")
-    heights, seen = product_limit(sample)._survival, sample.observed
+    heights, seen = fitted_of(product_limit(sample)).heights, sample.observed
     before, after = heights[:-1][seen], heights[1:][seen]
     return sample.values[seen], (before + after) / 2, before - after
 
 
 def _positions(data: SampleLike) -> tuple[Floats, Floats]:
-    values, chances, _ = plotting_positions(data)
-    return -np.log(chances), values
+    values, exceedance, _ = plotting_positions(data)
+    return -np.log(exceedance), values
 
 
 def _scatter(ax: Axes, x: Floats, y: Floats, points: dict[str, Any]) -> Axes:

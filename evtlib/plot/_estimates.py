@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike
 from evtlib._errors import InputError
-from evtlib._results import Estimate, tabulate
-from evtlib.plot._style import BLUE, INK, axes_or_new, color, off_the_edge, styled
+from evtlib._inference import Estimate, tabulate
+from evtlib.plot._style import BLUE, INK, Axes, axes_or_new, color, off_the_edge, styled
 
 
 def intervals(

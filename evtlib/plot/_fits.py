@@ -4,15 +4,23 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
 from evtlib import _checks
-from evtlib._arrays import Floats
+from evtlib._arrays import Floats, quiet
 from evtlib._errors import InputError
-from evtlib._fit import ParametricFit, TailFit, fitted_law
+from evtlib._parametric import ParametricFit
+from evtlib._tail import TailFit, parametric_part
 from evtlib.plot._curves import plotting_positions
-from evtlib.plot._style import BLUE, INK, axes_or_new, color, line_with_band, styled
+from evtlib.plot._style import (
+    BLUE,
+    INK,
+    Axes,
+    AxesArray,
+    axes_or_new,
+    color,
+    line_with_band,
+    styled,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,9 +135,10 @@ def parameter_stability(
     )
 
 
+@quiet
 def diagnostics(
-    fit: ParametricFit | TailFit, *, per_period: float = 1, axes: NDArray[Any] | None = None
-) -> NDArray[Any]:
+    fit: ParametricFit | TailFit, *, per_period: float = 1, axes: AxesArray | None = None
+) -> AxesArray:
     """The probability, quantile, density and return level plots of a fit, on four axes.
 
     The data are in colour and the model in black, with the 95% confidence band of its return
@@ -167,18 +176,18 @@ def diagnostics(
     >>> [ax.get_ylabel() for ax in axes.flat]
     ['Empirical probability', 'Empirical quantile', 'Density', 'Return level']
     """
-    law = fitted_law(fit, "plot.diagnostics")
+    fitted = parametric_part(fit, "plot.diagnostics")
     shift, rate = (fit.threshold, fit.tail_probability) if isinstance(fit, TailFit) else (0, 1)
     rate *= _checks.scalar(per_period, "per_period", above=0)
     axes = plt.subplots(2, 2, figsize=(7.6, 5.6), layout="constrained")[1] if axes is None else axes
     if np.size(axes) != 4:
         raise InputError("plot.diagnostics draws on four axes, as from plt.subplots(2, 2).")
     probability, quantile, density, levels = np.ravel(axes)
-    values, chances, steps = plotting_positions(law.sample)
-    model = law.distribution
+    values, exceedance, steps = plotting_positions(fitted.sample)
+    model = fitted.distribution(fitted.theta)
 
-    _against_diagonal(probability, model.cdf(values), 1 - chances, "probability")
-    _against_diagonal(quantile, shift + model.isf(chances), shift + values, "quantile")
+    _against_diagonal(probability, model.cdf(values), 1 - exceedance, "probability")
+    _against_diagonal(quantile, shift + model.isf(exceedance), shift + values, "quantile")
 
     bins = _bins(values)
     heights = np.histogram(values, bins, weights=steps)[0] / np.diff(bins)
@@ -187,13 +196,13 @@ def diagnostics(
     density.plot(shift + x, model.pdf(x), **_MODEL)
     density.set(xlabel="Value", ylabel="Density")
 
-    grid = 1 / (1 + np.geomspace(0.1, 4 / chances[-1], 18))
-    estimate = law._quantile_estimate(grid)
+    grid = 1 / (1 + np.geomspace(0.1, 4 / exceedance[-1], 18))
+    estimate = fitted.estimate_quantile(1 - grid, grid)
     low, high = estimate.interval()
     line_with_band(
         levels, 1 / (rate * grid), shift + estimate.value, (shift + low, shift + high), _MODEL
     )
-    levels.plot(1 / (rate * chances), shift + values, **_POINTS)
+    levels.plot(1 / (rate * exceedance), shift + values, **_POINTS)
     levels.set(xscale="log", xlabel="Return period", ylabel="Return level")
     return np.asarray(axes)
 
@@ -235,14 +244,18 @@ def log_qq(fit: ParametricFit, *, ax: Axes | None = None, **points: Any) -> Axes
     >>> ax.lines[0].get_label()
     'Lognormal'
     """
-    law = fitted_law(fit, "plot.log_qq")
-    values, chances, _ = plotting_positions(law.sample)
+    fitted = parametric_part(fit, "plot.log_qq")
+    values, exceedance, _ = plotting_positions(fitted.sample)
     shift = fit.threshold if isinstance(fit, TailFit) else 0
-    model, values = shift + law.distribution.isf(chances), shift + values
+    model, values = shift + fitted.distribution(fitted.theta).isf(exceedance), shift + values
     if min(values[0], model[0]) <= 0:
         raise InputError("A log quantile plot needs positive values. Try plot.diagnostics.")
     ax = axes_or_new(ax)
-    style = _POINTS | {"label": law.family, "color": color(law.family) or BLUE, "alpha": 0.7}
+    style = _POINTS | {
+        "label": fitted.family.name,
+        "color": color(fitted.family.name) or BLUE,
+        "alpha": 0.7,
+    }
     ax.loglog(model, values, **styled(points, **style))
     ax.plot(values[[0, -1]], values[[0, -1]], **_MODEL)
     ax.set(xlabel="Model quantile", ylabel="Observed value")

@@ -3,15 +3,16 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from evtlib import _checks
 from evtlib._arrays import Booleans, Floats, Integers, quiet
+from evtlib._data import SampleLike
+from evtlib._data.schemes import require_one
 from evtlib._errors import InputError
-from evtlib._results import IndexPath, normal_score
-from evtlib._sample import SampleLike, single
+from evtlib._inference.estimate import normal_score
+from evtlib.index._path import IndexPath
 from evtlib.index._upper_tail import upper_tail
-from evtlib.plot._style import axes_or_new, color, line_with_band, reference_line, styled
+from evtlib.plot._style import Axes, axes_or_new, color, line_with_band, reference_line, styled
 from evtlib.risk import RiskPath
 
 if TYPE_CHECKING:
@@ -201,7 +202,8 @@ def uncensored_share(
     >>> evt.plot.uncensored_share(sample).lines[0].get_ydata().round(2)
     array([0.  , 0.5 , 0.67, 0.75])
     """
-    top = upper_tail(single(sample, "A plot"))
+    top = upper_tail(sample)
+    require_one(top.sample, "A plot")
     shown, band = _within(top.k, k_min, k_max), None
     k, share = top.k[shown], top.uncensored_share[shown]
     if confidence_level is not None:

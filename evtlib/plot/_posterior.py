@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from evtlib._errors import InputError
 from evtlib.bayes import PosteriorLaw
-from evtlib.plot._style import axes_or_new
+from evtlib.bayes._distribution import is_of_gamma
+from evtlib.plot._style import Axes, axes_or_new
 
 
 def posterior(
@@ -57,6 +57,6 @@ def posterior(
         low, high = law.interval(confidence_level)
         x = np.linspace(low, high, 300)
         ax.fill_between(x, law.pdf(x), color=drawn.get_color(), alpha=0.16, linewidth=0)
-    name = r"Extreme value index, $\gamma$" if law._reciprocal else r"Tail index, $\alpha$"
+    name = r"Extreme value index, $\gamma$" if is_of_gamma(law) else r"Tail index, $\alpha$"
     ax.set(xlabel=name, ylabel="Posterior density")
     return ax

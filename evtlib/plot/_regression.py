@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from evtlib._empirical import product_limit
 from evtlib._errors import InputError
 from evtlib.plot._curves import exponential_qq
-from evtlib.plot._style import INK
+from evtlib.plot._style import INK, Axes
 from evtlib.regression import TailRegression
 
 

@@ -7,11 +7,16 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib import cbook
-from matplotlib.axes import Axes
+from matplotlib import axes, cbook
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+from typing_extensions import TypeAliasType
 
 from evtlib._arrays import ArrayLike, Floats
+
+# Short in the signatures that help() shows.
+Axes = TypeAliasType("Axes", axes.Axes)
+AxesArray = TypeAliasType("AxesArray", NDArray[Any])
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Its
 # yellow is left out, as too faint on white, and two darker hues are added.
@@ -42,10 +47,11 @@ _COLORS = {
     "MDI mode": INK,
     "Gamma mean": PURPLE,
     "Gamma mode": VERMILION,
-    # Laws fitted to a whole sample.
+    # Distributions fitted to a whole sample.
     "LPC": BLUE,
     "Free-weight LPC": PURPLE,
     "Lognormal": GREEN,
+    "Weibull": ORANGE,
     "Pareto": VERMILION,
 }
 

@@ -18,7 +18,7 @@ _REMEDY = "A formula can use the table's columns, np, pd and Patsy's functions, 
 
 
 @dataclass(eq=False)
-class Design:
+class DesignMatrix:
     """The terms of a formula, evaluated on the covariates of all the rows.
 
     The rows are in the order of the sample, and ``rows`` holds their positions in the user's table.
@@ -93,10 +93,10 @@ class Design:
             )
 
 
-def _restore(codes: list[list[str]], columns: Columns, rows: Integers) -> Design:
+def _restore(codes: list[list[str]], columns: Columns, rows: Integers) -> DesignMatrix:
     import patsy
 
-    return Design([patsy.Term(map(patsy.EvalFactor, term)) for term in codes], columns, rows)
+    return DesignMatrix([patsy.Term(map(patsy.EvalFactor, term)) for term in codes], columns, rows)
 
 
 @contextmanager

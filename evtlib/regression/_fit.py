@@ -6,17 +6,22 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Integers, quiet
+from evtlib._data import Sample
+from evtlib._data.warning_signs import warn_of_threshold
 from evtlib._errors import InputError
-from evtlib._fit.doubts import warn_of_doubts
-from evtlib._fit.location import locate
-from evtlib._results import Estimate
-from evtlib._sample import Sample
+from evtlib._inference import Estimate
+from evtlib._tail.location import locate
 from evtlib.regression._columns import Columns, column, read, sort_key
-from evtlib.regression._design import Design
+from evtlib.regression._design import DesignMatrix
 from evtlib.regression._formula import columns_in, declared_groups, parse
 from evtlib.regression._model import TailRegression
 from evtlib.regression._poisson import maximise
-from evtlib.regression._support import Top, require_few_levels, require_maximum, warn_of_little
+from evtlib.regression._support import (
+    Exceedances,
+    require_few_levels,
+    require_maximum,
+    warn_of_few_events,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,11 +40,11 @@ def fit(
 ) -> TailRegression:
     r"""Fit a Pareto tail whose :math:`\log \alpha` is linear in covariates.
 
-    With log-excesses :math:`E_i` and flags :math:`\delta_i`, the log-likelihood is
-    :math:`\sum_i (\delta_i \log \alpha_i - \alpha_i E_i)`. That is a Poisson model for the flags
-    with exposure :math:`E_i` (Aitkin and Clayton, 1980), and statsmodels fits it. With no
-    covariate it gives `evtlib.index.hill`, and with one factor each group's Hill estimate above
-    the common threshold.
+    With log-excesses :math:`E_i`, and censoring indicators :math:`\delta_i` that are 1 for an
+    observed value, the log-likelihood is :math:`\sum_i (\delta_i \log \alpha_i - \alpha_i E_i)`.
+    That is a Poisson model for the indicators with exposure :math:`E_i` (Aitkin and Clayton, 1980).
+    With no covariate it gives `evtlib.index.hill`, and with one factor each group's Hill estimate
+    above the common threshold.
 
     Parameters
     ----------
@@ -58,9 +63,16 @@ def fit(
         Give the threshold itself. With neither, `evtlib.select_k` chooses k from the pooled
         values, without regard to the covariates.
     observed, censored : str or array_like, optional
-        Flags as in `evtlib.Sample`, or the name of their column.
+        Censoring indicators as in `evtlib.Sample`, or the name of their column. Give at most one
+        of the two.
     truncated_at : None
         Truncated data are refused: this likelihood does not hold for them.
+
+    Returns
+    -------
+    TailRegression
+        The maximum likelihood estimates of the coefficients, with methods for tests and
+        predictions.
 
     Raises
     ------
@@ -76,6 +88,16 @@ def fit(
     evtlib.TailWarning
         If there are fewer than five uncensored excesses for each coefficient, if the censored ones
         all lie to one side in a covariate, or if many values are tied at the top or the threshold.
+
+    See Also
+    --------
+    evtlib.fit_tail : One tail for all the values.
+    evtlib.plot.regression_residuals : Check the fit.
+
+    References
+    ----------
+    Aitkin, M. and Clayton, D. (1980). The fitting of exponential, Weibull and extreme value
+    distributions to complex censored survival data using GLIM. *Applied Statistics*, 29, 156-163.
 
     Examples
     --------
@@ -112,14 +134,16 @@ def fit(
             "Write it like 'loss ~ year'."
         )
     values = column(data, response, "data")
-    flags = {
+    indicators = {
         name: column(data, given, "data") if isinstance(given, str) else given
         for name, given in [("observed", observed), ("censored", censored)]
         if given is not None
     }
-    sample = Sample(values, observed=flags.get("observed"), censored=flags.get("censored"))
+    sample = Sample(
+        values, observed=indicators.get("observed"), censored=indicators.get("censored")
+    )
     columns = {name: read(data, name) for name in names}
-    rows = _in_sample_order(values, flags, columns)
+    rows = _in_sample_order(values, indicators, columns)
     columns = {name: each[rows] for name, each in columns.items()}
     groups = frozenset(declared_groups(terms)) | {
         name for name, each in columns.items() if isinstance(each, pd.Categorical)
@@ -127,11 +151,11 @@ def fit(
 
     top = _above(sample, k, threshold)
     require_few_levels(terms, columns, top, groups)
-    design = Design(terms, columns, rows)
+    design = DesignMatrix(terms, columns, rows)
     require_maximum(design, top, groups)
-    best = maximise(design.matrix[top.rows], top.observed, top.log_excesses)
-    warn_of_doubts(sample, len(top.observed), top.threshold)
-    warn_of_little(design, top, groups)
+    best = maximise(design.matrix[top.rows], top.sample)
+    warn_of_threshold(sample, len(top.observed), top.threshold)
+    warn_of_few_events(design, top, groups)
     coefficients = zip(design.names, *best.linear(np.eye(len(design.names))), strict=True)
     return TailRegression(
         formula=formula,
@@ -148,19 +172,19 @@ def fit(
     )
 
 
-def _in_sample_order(values: Any, flags: dict[str, Any], columns: Columns) -> Integers:
+def _in_sample_order(values: Any, indicators: dict[str, Any], columns: Columns) -> Integers:
     """The rows as Sample sorts them. The covariates settle ties, so the table's order is lost."""
     unseen = [
-        _checks.flags(given, name, values.shape) ^ (name == "observed")
-        for name, given in flags.items()
+        _checks.indicators(given, name, values.shape) ^ (name == "observed")
+        for name, given in indicators.items()
     ]
     return np.lexsort([*map(sort_key, columns.values()), *unseen, _checks.reals(values, "values")])
 
 
-def _above(sample: Sample, k: int | None, threshold: float | None) -> Top:
+def _above(sample: Sample, k: int | None, threshold: float | None) -> Exceedances:
     place = locate(sample, k, threshold)
     place.require_positive()
     start = float(place.threshold)
     if not (above := sample.values > start).any():
         raise place.no_tail()
-    return Top(sample.observed[above], np.log(sample.values[above] / start), start)
+    return Exceedances(sample.observed[above], np.log(sample.values[above] / start), start)

@@ -6,10 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import Booleans, Floats, norm, reverse_cumsum
+from evtlib._arrays import Booleans, Floats, norm
+from evtlib._data import Sample, risk_table
 from evtlib._errors import InputError, warn
 from evtlib.regression._columns import Columns, describe, listed, sort_key
-from evtlib.regression._support import FEW, Top
+from evtlib.regression._support import FEW, Exceedances
 
 Bandwidth: TypeAlias = float | Mapping[str, float] | None
 
@@ -17,10 +18,10 @@ Bandwidth: TypeAlias = float | Mapping[str, float] | None
 _NORMAL_REFERENCE = 2.34
 
 
-def half_widths(
+def bandwidths(
     columns: Columns, groups: frozenset[str], bandwidth: Bandwidth, size: int
 ) -> dict[str, float]:
-    """The kernel's reach in each numeric covariate. By default it shrinks as ``size`` grows."""
+    """The bandwidth of each numeric covariate. By default it shrinks as ``size`` grows."""
     numeric = [name for name in columns if name not in groups]
     shrink = _NORMAL_REFERENCE * size ** (-1 / (4 + len(numeric)))
     widths = {
@@ -84,22 +85,29 @@ def _epanechnikov(distance: Floats) -> Floats:
     return np.maximum(1 - distance**2, 0)
 
 
-def beran(observed: Booleans, k: int, weights: Floats) -> tuple[float, float]:
-    """The weighted product-limit curve before the k largest values, and the error of its log.
+def beran(sample: Sample, k: int, weights: Floats) -> tuple[float, float]:
+    """Beran's estimate of the threshold's exceedance probability, and its log's standard error.
 
-    The variance is the sum of each row's squared influence. For equal weights it is Greenwood's.
+    It is the weighted Kaplan-Meier estimate just before the k largest values. With K_j the weight
+    of row j, and r_j the total weight at risk just before it leaves,
+
+        S = the product over the events j of r_(j+1) / r_j, where r_(j+1) = r_j - K_j.
+
+    The variance of log S is the sum over the rows of (K_i d log S / d K_i)². For equal weights it
+    is Greenwood's.
     """
-    at_risk = reverse_cumsum(weights)
+    at_risk, observed = risk_table(sample, weights=weights).at_risk, sample.observed
     before, after, events = at_risk[:-k], at_risk[1 : len(weights) - k + 1], observed[:-k]
-    # A row adds to the risk sets of all the events before it, and if observed is one itself.
-    slopes = np.zeros(len(weights))
-    slopes[1 : len(events) + 1] = events * (1 / after - 1 / before)
-    slopes = slopes.cumsum()
-    slopes[:-k] -= events / before
-    return float((after / before)[events].prod()), float(norm(weights * slopes))
+    # d log S / d K_i is the sum of 1 / r_(j+1) - 1 / r_j over the events j before row i, at which
+    # it is at risk, less 1 / r_i if it is an event itself.
+    gradient = np.zeros(len(weights))
+    gradient[1 : len(events) + 1] = events * (1 / after - 1 / before)
+    gradient = gradient.cumsum()
+    gradient[:-k] -= events / before
+    return float((after / before)[events].prod()), float(norm(weights * gradient))
 
 
-def local_hill(top: Top, weights: Floats) -> tuple[float, float]:
+def local_hill(top: Exceedances, weights: Floats) -> tuple[float, float]:
     """Weighted exposure over weighted events, and the standard error of its logarithm."""
     weights = weights[top.rows]
     events = weights[top.observed]

@@ -8,19 +8,18 @@ import numpy as np
 from scipy import special
 
 from evtlib import _checks
-from evtlib._arrays import ArrayLike, Floats, Values, broadcast, plain, quiet
+from evtlib._arrays import ArrayLike, Floats, Values, broadcast, quiet
+from evtlib._data import Sample
 from evtlib._display import Shown, number, stacked, summary
-from evtlib._empirical.survival import _log_log_limits
-from evtlib._errors import InputError
-from evtlib._fit.overflow import warn_of_overflow
-from evtlib._results import Estimate, log_limits
-from evtlib._sample import Sample
+from evtlib._errors import InputError, warn_of_overflow
+from evtlib._inference import Estimate
+from evtlib._inference.estimate import log_limits, log_log_limits, with_intervals
 from evtlib.regression import _kernel, _nested
 from evtlib.regression._columns import Columns, Points, describe, read_points
-from evtlib.regression._design import Design
+from evtlib.regression._design import DesignMatrix
 from evtlib.regression._kernel import Bandwidth
 from evtlib.regression._poisson import Maximum
-from evtlib.regression._support import Top, warn_of_extrapolation
+from evtlib.regression._support import Exceedances, warn_of_extrapolation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +32,8 @@ class TailRegression(Shown):
     Its methods take the covariates as ``at``: a DataFrame, or a dict such as
     ``{"age": [30, 40], "sex": "M"}``. Single values give a single estimate. A level that was not
     fitted raises `~evtlib.InputError`. At a point away from all the values above the threshold,
-    `gamma` and `quantile` give a `~evtlib.TailWarning`. No interval allows for bias, or for a
-    wrong formula.
+    `gamma` and `quantile` give a `~evtlib.TailWarning`. No confidence interval allows for bias, or
+    for a wrong formula.
 
     Attributes
     ----------
@@ -59,14 +58,30 @@ class TailRegression(Shown):
     params: dict[str, Estimate]
     loglik: float
     _sample: Sample
-    _design: Design
-    _top: Top
+    _design: DesignMatrix
+    _top: Exceedances
     # The covariates whose values are levels, to be matched and not smoothed.
     _groups: frozenset[str]
     _maximum: Maximum
 
     def to_frame(self, confidence_level: float = 0.95) -> "pd.DataFrame":
-        """A row for each coefficient, with normal limits and Wald's two-sided p-value."""
+        """A table of the coefficients, with Wald's confidence intervals and tests.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The level of the confidence intervals, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each coefficient: ``value``, ``se``, the normal confidence limits ``low`` and
+            ``high``, and the two-sided ``pvalue`` for a coefficient of zero.
+
+        See Also
+        --------
+        likelihood_ratio : Test a whole term, such as a factor with several levels.
+        """
         import pandas as pd
 
         rows = [(x.value, x.se, *x.interval(confidence_level)) for x in self.params.values()]
@@ -90,6 +105,11 @@ class TailRegression(Shown):
         DataFrame
             A row for each test: ``statistic``, ``df`` and the chi-squared ``pvalue``.
 
+        Raises
+        ------
+        evtlib.InputError
+            If ``smaller`` is not a special case of the fitted formula, or there is no term to drop.
+
         Examples
         --------
         >>> men = evt.datasets.load("aids2").query("sex == 'M'")
@@ -104,31 +124,81 @@ class TailRegression(Shown):
     def residuals(self) -> Sample:
         """The log-excesses, each times its own fitted alpha (Cox and Snell, 1968).
 
-        They keep their flags. If the model holds, they are close to a censored sample of the
-        standard exponential law. `evtlib.plot.regression_residuals` draws them.
+        They keep their censoring indicators. If the model holds, they are close to a censored
+        sample of the standard exponential distribution. `evtlib.plot.regression_residuals` draws
+        them.
+
+        References
+        ----------
+        Cox, D. R. and Snell, E. J. (1968). A general definition of residuals. *Journal of the Royal
+        Statistical Society, Series B*, 30, 248-275.
         """
         log_alpha, _ = self._maximum.linear(self._design.matrix[self._top.rows])
         return Sample(np.exp(log_alpha) * self._top.log_excesses, observed=self._top.observed)
 
     @quiet
     def gamma(self, at: Points = None) -> Estimate:
-        """The extreme value index at these covariates. Its default interval is ``"log"``."""
+        """The extreme value index that the formula gives at these covariates.
+
+        Parameters
+        ----------
+        at : DataFrame or dict, optional
+            The covariates: for each, one value or one for each point. Only a fit with no covariate
+            can do without it.
+
+        Returns
+        -------
+        Estimate
+            With an entry for each point. Its default confidence interval is ``"log"``.
+
+        Raises
+        ------
+        evtlib.InputError
+            If a covariate is absent or missing, or has a level that was not fitted.
+
+        Warns
+        -----
+        evtlib.TailWarning
+            If a point lies away from all the values above the threshold.
+
+        See Also
+        --------
+        local_gamma : The same from a kernel, without the formula.
+        """
         points, shape = read_points(at, self._design.columns, self._groups)
         return _positive(*self._gamma(points, shape))
 
     @quiet
     def local_gamma(self, at: Points = None, *, bandwidth: Bandwidth = None) -> Estimate:
-        r"""The index from the excesses near each point, as a check on the formula.
+        r"""The extreme value index from the excesses near each point, as a check on the formula.
 
-        It is the censored Hill estimator with kernel weights, :math:`\sum K_i E_i / \sum K_i
-        \delta_i` for log-excesses :math:`E_i`, and takes from the formula only which columns to
-        use. The weights and ``bandwidth`` are those of `tail_probability`, but the default is
-        wider: ``events`` takes the place of n. Near the edge of the data it flattens a slope.
+        It is the censored Hill estimator with kernel weights,
+        :math:`\sum K_i E_i / \sum K_i \delta_i` for log-excesses :math:`E_i` and censoring
+        indicators :math:`\delta_i`, and takes from the formula only which columns to use. The
+        weights are those of `tail_probability`. Near the edge of the data it flattens a slope.
+
+        Parameters
+        ----------
+        at : DataFrame or dict, optional
+            The covariates: for each, one value or one for each point. Only a fit with no covariate
+            can do without it.
+        bandwidth : float or dict, optional
+            As in `tail_probability`, but the default is wider: ``events`` takes the place of n.
+
+        Returns
+        -------
+        Estimate
+            With an entry for each point. Its default confidence interval is ``"log"``.
 
         Raises
         ------
         evtlib.InputError
             If no uncensored excess is near a point.
+
+        Warns
+        -----
+        evtlib.TailWarning
+            If fewer than five uncensored excesses are near a point.
         """
         points, shape = read_points(at, self._design.columns, self._groups)
         needed = self._sample.observed & (self._sample.values > self.threshold)
@@ -139,37 +209,52 @@ class TailRegression(Shown):
             self._design.columns,
             points,
             int(np.prod(shape)),
-            _kernel.half_widths(self._design.columns, self._groups, bandwidth, self.events),
+            _kernel.bandwidths(self._design.columns, self._groups, bandwidth, self.events),
         )
         return _positive(*(each.reshape(shape) for each in found))
 
     @quiet
     def tail_probability(self, at: Points = None, *, bandwidth: Bandwidth = None) -> Estimate:
-        r"""The chance of passing the threshold, by Beran's (1981) product-limit estimator.
+        r"""The exceedance probability of the threshold, by Beran's (1981) product-limit estimator.
 
         A row counts only if its factors match the point's. Each numeric column then weights it by
         :math:`1 - (\text{distance}/b)^2`, or by zero beyond the bandwidth b. Distances are in the
-        table's own columns, so give a very skewed covariate a column of logarithms. The default
-        interval is ``"log-log"``. With more than two or three covariates few rows are near.
+        table's own columns, so give a very skewed covariate a column of logarithms. With more than
+        two or three covariates few rows are near.
 
         Parameters
         ----------
-        at : DataFrame or dict
-            The covariates.
+        at : DataFrame or dict, optional
+            The covariates: for each, one value or one for each point. Only a fit with no covariate
+            can do without it.
         bandwidth : float or dict, optional
-            The b of each numeric covariate, in its own unit. One number will do for one
-            covariate. With m of them, the default is :math:`2.34\, n^{-1/(4 + m)}` standard
-            deviations.
+            The b of each numeric covariate, in its own unit. One number will do for one covariate.
+            With m of them, the default is :math:`2.34\, n^{-1/(4 + m)}` standard deviations.
+
+        Returns
+        -------
+        Estimate
+            With an entry for each point. Its default confidence interval is ``"log-log"``.
 
         Raises
         ------
         evtlib.InputError
             If no value above the threshold is near a point.
+
+        Warns
+        -----
+        evtlib.TailWarning
+            If fewer than five values above the threshold are near a point.
+
+        References
+        ----------
+        Beran, R. (1981). *Nonparametric regression with randomly censored survival data*. Technical
+        report, University of California, Berkeley.
         """
         points, shape = read_points(at, self._design.columns, self._groups)
-        chance, log_se = self._chance(points, shape, bandwidth)
-        limits = {"log-log": partial(_log_log_limits, chance, log_se**2)}
-        return Estimate(plain(chance), plain(chance * log_se), _limits=limits)
+        probability, log_se = self._probability(points, shape, bandwidth)
+        limits = {"log-log": partial(log_log_limits, probability, log_se**2)}
+        return with_intervals(probability, probability * log_se, limits)
 
     @quiet
     def quantile(
@@ -177,14 +262,34 @@ class TailRegression(Shown):
     ) -> Estimate:
         r"""The value not exceeded with probability ``level``, at these covariates.
 
-        It is Weissman's :math:`t\,d^{\gamma(w)}`, where d is `tail_probability` over
-        ``1 - level``, and ``bandwidth`` is that method's. The default interval, ``"log"``, allows
-        for the error of both parts. With several points and levels, each point has a row.
+        It is Weissman's :math:`t\,d^{\gamma(w)}`, where t is the threshold, w the covariates, and d
+        is `tail_probability` over ``1 - level``.
+
+        Parameters
+        ----------
+        level : float or array_like
+            Probabilities, high enough for each quantile to lie above the threshold.
+        at : DataFrame or dict, optional
+            The covariates: for each, one value or one for each point. Only a fit with no covariate
+            can do without it.
+        bandwidth : float or dict, optional
+            As in `tail_probability`.
+
+        Returns
+        -------
+        Estimate
+            With several points and levels, each point has a row. The default confidence interval,
+            ``"log"``, allows for the error of both d and :math:`\gamma`.
 
         Raises
         ------
         evtlib.InputError
             If a quantile lies below the threshold, or no value above it is near a point.
+
+        Warns
+        -----
+        evtlib.TailWarning
+            As `gamma` and `tail_probability` do, and if a quantile is too large for floating point.
 
         Examples
         --------
@@ -195,41 +300,44 @@ class TailRegression(Shown):
         """
         levels = _checks.probabilities(level, "level")
         points, shape = read_points(at, self._design.columns, self._groups)
-        chance, chance_se = (broadcast(x, levels) for x in self._chance(points, shape, bandwidth))
-        depth = np.log(chance / (1 - levels))
-        if (depth < -1e-12).any():
-            lowest = int(chance.argmin())
+        probability, log_se = (
+            broadcast(x, levels) for x in self._probability(points, shape, bandwidth)
+        )
+        hazard = np.log(probability / (1 - levels))
+        if (hazard < -1e-12).any():
+            lowest = int(probability.argmin())
             raise InputError(
                 f"The quantile at level {levels.min():g} lies below the threshold"
                 f"{f' for {describe(points, lowest)}' * bool(points)}, where the model says "
-                f"nothing. Ask for a level above {1 - chance.min():.4g}, or lower the threshold."
+                f"nothing. Ask for a level above {1 - probability.min():.4g}, or lower the "
+                "threshold."
             )
         gamma, gamma_se = (broadcast(x, levels) for x in self._gamma(points, shape))
-        values = self.threshold * np.exp(gamma * depth)
+        values = self.threshold * np.exp(gamma * hazard)
         warn_of_overflow(values)
-        return _positive(values, gamma * np.hypot(depth * gamma_se, chance_se))
+        return _positive(values, gamma * np.hypot(hazard * gamma_se, log_se))
 
     def _gamma(self, points: Columns, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-        """The index, and the standard error of its logarithm."""
+        """The extreme value index, and the standard error of its logarithm."""
         rows = self._design.at(points, int(np.prod(shape)))
         warn_of_extrapolation(self._design, self._top, self._groups, self._maximum, points, rows)
         log_alpha, se = self._maximum.linear(rows)
         return np.exp(-log_alpha).reshape(shape), se.reshape(shape)
 
-    def _chance(
+    def _probability(
         self, points: Columns, shape: tuple[int, ...], bandwidth: Bandwidth
     ) -> tuple[Floats, Floats]:
-        """The chance of passing the threshold, and the standard error of its logarithm."""
-        chance, log_se = _kernel.near_each(
-            partial(_kernel.beran, self._sample.observed, self.k),
+        """The exceedance probability of the threshold, and the standard error of its logarithm."""
+        probability, log_se = _kernel.near_each(
+            partial(_kernel.beran, self._sample, self.k),
             self._sample.values > self.threshold,
             "values above the threshold",
             self._design.columns,
             points,
             int(np.prod(shape)),
-            _kernel.half_widths(self._design.columns, self._groups, bandwidth, self._sample.n),
+            _kernel.bandwidths(self._design.columns, self._groups, bandwidth, self._sample.n),
         )
-        return chance.reshape(shape), log_se.reshape(shape)
+        return probability.reshape(shape), log_se.reshape(shape)
 
     def __repr__(self) -> str:
         rows = {
@@ -248,4 +356,4 @@ def _positive(value: Values, log_se: Values) -> Estimate:
     """An estimate whose logarithm is about normal."""
     value, se = np.asarray(value), np.asarray(value * log_se)
     limits = {"log": partial(log_limits, value, se, np.zeros(()))}
-    return Estimate(plain(value), plain(se), _limits=limits)
+    return with_intervals(value, se, limits)

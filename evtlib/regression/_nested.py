@@ -6,17 +6,17 @@ import numpy as np
 from scipy import special
 
 from evtlib._errors import InputError
-from evtlib.regression._design import Design
+from evtlib.regression._design import DesignMatrix
 from evtlib.regression._formula import Term, columns_in, parse
 from evtlib.regression._poisson import maximise, spans
-from evtlib.regression._support import Top, require_maximum
+from evtlib.regression._support import Exceedances, require_maximum
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def tests(
-    formula: str, design: Design, top: Top, loglik: float, smaller: str | None
+    formula: str, design: DesignMatrix, top: Exceedances, loglik: float, smaller: str | None
 ) -> "pd.DataFrame":
     """A row for the smaller formula, or else for each term that can be dropped."""
     import pandas as pd
@@ -33,18 +33,18 @@ def tests(
         raise InputError(f"The formula {formula!r} has no term to drop. Fit one with more terms.")
     rows = []
     for name, terms in models.items():
-        reduced = Design(terms, design.columns, design.rows)
+        reduced = DesignMatrix(terms, design.columns, design.rows)
         matrix, df = reduced.matrix[top.rows], len(design.names) - len(reduced.names)
         if df < 1 or not spans(design.matrix[top.rows], matrix):
             raise _not_nested(name, formula)
         require_maximum(reduced, top, frozenset())
-        statistic = max(2 * (loglik - maximise(matrix, top.observed, top.log_excesses).loglik), 0)
+        statistic = max(2 * (loglik - maximise(matrix, top.sample).loglik), 0)
         rows.append((statistic, df, special.chdtrc(df, statistic)))
     names = pd.Index(list(models), name="dropped" if smaller is None else "against")
     return pd.DataFrame(rows, index=names, columns=["statistic", "df", "pvalue"])
 
 
-def _without_each(design: Design, top: Top) -> dict[str, list[Term]]:
+def _without_each(design: DesignMatrix, top: Exceedances) -> dict[str, list[Term]]:
     from patsy import INTERCEPT
 
     terms = [term for term in design.terms if term.factors]

@@ -1,14 +1,15 @@
 """The likelihood of censored log-excesses, maximised as that of a Poisson model."""
 
-import warnings
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from evtlib._arrays import Booleans, Floats, norm
+from evtlib._arrays import Floats, Integers, norm
+from evtlib._data import Sample
 from evtlib._errors import FitError
-from evtlib._likelihood.newton import climb
+from evtlib._inference.newton import newton
+from evtlib._parametric.likelihood import Likelihood
+from evtlib._parametric.pareto import Exponential
 
 # A column is a combination of others if this share of its length is all that they leave.
 COLLINEAR = 1e-10
@@ -22,13 +23,13 @@ class Maximum(NamedTuple):
 
     basis: Floats  # the design times this is orthonormal
     coordinates: Floats
-    root: Floats  # times its transpose, the covariance of the coordinates
+    cholesky: Floats  # times its transpose, the covariance of the coordinates
     loglik: float
 
     def linear(self, rows: Floats) -> tuple[Floats, Floats]:
         """Each row's combination of the coefficients, and its standard error."""
         rows = rows @ self.basis
-        return rows @ self.coordinates, norm(rows @ self.root)
+        return rows @ self.coordinates, norm(rows @ self.cholesky)
 
 
 def unit_columns(design: Floats) -> tuple[Floats, Floats]:
@@ -44,57 +45,29 @@ def spans(design: Floats, other: Floats) -> bool:
     return bool(norm((other - axes @ (axes.T @ other)).T).max() < 1e3 * COLLINEAR)
 
 
-def maximise(design: Floats, observed: Booleans, log_excesses: Floats) -> Maximum:
-    """Maximise the sum of ``observed * log(alpha) - alpha * log_excess``, which has a maximum."""
+def maximise(design: Floats, log_excesses: Sample) -> Maximum:
+    """The fit in which each row's log alpha is a combination of the columns of the design.
+
+    Newton's method shortens its steps, which an outlying covariate needs.
+    """
     scaled, lengths = unit_columns(design)
     axes, triangle = np.linalg.qr(scaled)
-    for search in (_reweighted, _damped):
-        try:
-            coordinates = search(axes, observed, log_excesses)
-            loglik, score, information = _derivatives(coordinates, axes, observed, log_excesses)
-            root = np.linalg.inv(np.linalg.cholesky(information)).T
-        except ValueError:  # as is NumPy's LinAlgError
-            continue
-        # The distance that is left to the maximum, in standard errors.
-        if norm(score @ root) < 1e-5:
-            return Maximum(np.linalg.inv(triangle) / lengths[:, None], coordinates, root, loglik)
-    raise FitError(
-        "The search for the coefficients did not converge. Look for an outlying covariate, or "
-        "use fewer terms or a lower threshold."
-    )
+    likelihood, observed = Likelihood.of(Exponential(), log_excesses), log_excesses.observed
 
+    def loglik(_: Integers, points: Floats) -> Floats:
+        return likelihood(points @ axes.T)
 
-def _derivatives(
-    coordinates: Floats, axes: Floats, observed: Booleans, log_excesses: Floats
-) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, its gradient and the observed information."""
-    log_alpha = axes @ coordinates
-    expected = np.exp(log_alpha) * log_excesses
-    loglik = float(log_alpha[observed].sum() - expected.sum())
-    return loglik, (observed - expected) @ axes, axes.T * expected @ axes
+    def derivatives(_: Integers | None, points: Floats) -> tuple[Floats, Floats]:
+        """Those of a Poisson model for the indicators, with the log-excesses as exposures."""
+        expected = np.exp(points @ axes.T) * log_excesses.values
+        return (observed - expected) @ axes, axes.T * expected[:, None] @ axes
 
-
-def _reweighted(axes: Floats, observed: Booleans, log_excesses: Floats) -> Floats:
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    with warnings.catch_warnings(action="ignore"):
-        model = GLM(1.0 * observed, axes, Poisson(), exposure=log_excesses, hasconst=False)
-        return np.asarray(model.fit(tol=1e-10).params)
-
-
-def _damped(axes: Floats, observed: Booleans, log_excesses: Floats) -> Floats:
-    """Newton's method with shortened steps, for outlying covariates.
-
-    There statsmodels can overshoot, and it floors a tiny mean, which moves its maximum.
-    """
-    at = partial(_derivatives, axes=axes, observed=observed, log_excesses=log_excesses)
-    pooled = axes.sum(0) * np.log(observed.sum() / log_excesses.sum())
-    found, _ = climb(
-        lambda _, points: np.array([at(points[0])[0]]),
-        lambda _, points: (at(points[0])[1][None], at(points[0])[2][None]),
-        pooled[None],
-        size=len(axes),
-        steps=200,
-    )
-    return np.asarray(found[0])
+    pooled = axes.sum(0) * np.log(observed.sum() / log_excesses.values.sum())
+    points, (height,) = newton(loglik, derivatives, pooled[None], len(axes), steps=200)
+    if height == -np.inf:
+        raise FitError(
+            "The search for the coefficients did not converge. Look for an outlying covariate, or "
+            "use fewer terms or a lower threshold."
+        )
+    cholesky = np.linalg.inv(np.linalg.cholesky(derivatives(None, points)[1][0])).T
+    return Maximum(np.linalg.inv(triangle) / lengths[:, None], points[0], cholesky, float(height))

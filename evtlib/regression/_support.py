@@ -6,18 +6,19 @@ import numpy as np
 from scipy import linalg, optimize
 
 from evtlib._arrays import Booleans, Floats
+from evtlib._data.sample import Sample, presorted
 from evtlib._errors import InputError, warn
 from evtlib.regression._columns import Columns, describe, listed, sort_key
-from evtlib.regression._design import Design
+from evtlib.regression._design import DesignMatrix
 from evtlib.regression._formula import Term, crossed
 from evtlib.regression._poisson import COLLINEAR, Maximum, unit_columns
 
-# Below this many observed values, a normal interval for their rate is rough.
+# Below this many observed values, a normal confidence interval for their rate is rough.
 FEW = 5
 _MANY_LEVELS = 20
 
 
-class Top(NamedTuple):
+class Exceedances(NamedTuple):
     """The values strictly above the threshold, which are the last rows of the design."""
 
     observed: Booleans
@@ -28,12 +29,17 @@ class Top(NamedTuple):
     def rows(self) -> slice:
         return slice(-len(self.observed), None)
 
+    @property
+    def sample(self) -> Sample:
+        """The log-excesses."""
+        return presorted(self.log_excesses, self.observed)
+
     def __str__(self) -> str:
         return f"the {len(self.observed):,} values above the threshold, {self.threshold:g}"
 
 
 def require_few_levels(
-    terms: list[Term], columns: Columns, top: Top, groups: frozenset[str]
+    terms: list[Term], columns: Columns, top: Exceedances, groups: frozenset[str]
 ) -> None:
     """Refuse a factor with more levels than events, before its design can fill the memory."""
     levels = (len(np.unique(sort_key(columns[name]))) for name in groups)
@@ -41,7 +47,7 @@ def require_few_levels(
         _refuse_empty_group(terms, columns, top, groups)
 
 
-def require_maximum(design: Design, top: Top, groups: frozenset[str]) -> None:
+def require_maximum(design: DesignMatrix, top: Exceedances, groups: frozenset[str]) -> None:
     """Refuse a design whose likelihood has no maximum, or more than one."""
     if not top.observed.any():
         raise InputError(
@@ -81,7 +87,7 @@ def _collinear(matrix: Floats) -> list[int]:
 
 
 def _refuse_empty_group(
-    terms: list[Term], covariates: Columns, top: Top, groups: frozenset[str]
+    terms: list[Term], covariates: Columns, top: Exceedances, groups: frozenset[str]
 ) -> None:
     """Name a level, or a cell of an interaction, that has a coefficient but no observed excess."""
     for term in terms:
@@ -115,29 +121,35 @@ def _text_hint(columns: Columns) -> str:
     return ""
 
 
-def _refuse_separation(matrix: Floats, names: list[str], top: Top) -> None:
-    """Look for a direction that lowers alpha for some censored values, and moves no other."""
-    axes, triangle = np.linalg.qr(matrix)
-    free = linalg.null_space(np.linalg.qr(axes[top.observed]).R, rcond=1e-8)
-    if not free.size:
+def _refuse_separation(matrix: Floats, names: list[str], top: Exceedances) -> None:
+    """Look for a direction that lowers alpha for some censored values, and moves no other.
+
+    Moving the coefficients by b changes each log alpha by X b. The likelihood rises for ever along
+    b if X b = 0 in every uncensored row, and X b <= 0 in every censored one, with some below zero.
+    The first condition is a null space. Within it, a linear programme minimises the sum of X b
+    under the second, and a negative minimum is such a direction.
+    """
+    axes, triangle = np.linalg.qr(matrix)  # in orthonormal columns, the tolerances have no unit
+    null_space = linalg.null_space(np.linalg.qr(axes[top.observed]).R, rcond=1e-8)
+    if not null_space.size:
         return
-    moves = axes[~top.observed] @ free
-    best = optimize.linprog(moves.sum(0), moves, np.zeros(len(moves)), bounds=(-1, 1))
-    if best.x is not None and (moves @ best.x).sum() < -1e-6:
-        direction = np.abs(np.linalg.solve(triangle, free @ best.x))
+    changes = axes[~top.observed] @ null_space
+    best = optimize.linprog(changes.sum(0), changes, np.zeros(len(changes)), bounds=(-1, 1))
+    if best.x is not None and (changes @ best.x).sum() < -1e-6:
+        direction = np.abs(np.linalg.solve(triangle, null_space @ best.x))
         moved = [
             name for name, x in zip(names, direction, strict=True) if x > 1e-6 * direction.max()
         ]
         culprits = listed([name for name in moved if name != "Intercept"] or moved)
         raise InputError(
-            f"Of {top}, {(moves @ best.x < -1e-8).sum()} censored ones are separated from every "
+            f"Of {top}, {(changes @ best.x < -1e-8).sum()} censored ones are separated from every "
             f"uncensored one by {culprits}. The likelihood rises for ever as their tail is made "
             "heavier. Drop that term, or lower the threshold."
         )
 
 
-def warn_of_little(design: Design, top: Top, groups: frozenset[str]) -> None:
-    """Warn where a maximum exists, but rests on little."""
+def warn_of_few_events(design: DesignMatrix, top: Exceedances, groups: frozenset[str]) -> None:
+    """Warn where the likelihood has a maximum, but few observed values determine it."""
     events = int(top.observed.sum())
     if events < FEW * len(design.names):
         warn(
@@ -160,9 +172,14 @@ def warn_of_little(design: Design, top: Top, groups: frozenset[str]) -> None:
 
 
 def warn_of_extrapolation(
-    design: Design, top: Top, groups: frozenset[str], best: Maximum, points: Columns, rows: Floats
+    design: DesignMatrix,
+    top: Exceedances,
+    groups: frozenset[str],
+    best: Maximum,
+    points: Columns,
+    rows: Floats,
 ) -> None:
-    """Warn of points at which only the formula speaks, and no value above the threshold."""
+    """Warn of points whose covariates are far from those of every value above the threshold."""
     far = np.zeros(len(rows), dtype=bool)
     for name in points.keys() - groups:
         known, wanted = np.sort(design.columns[name][top.rows]), points[name]

@@ -10,15 +10,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evtlib._data import Sample
 from evtlib._empirical import SurvivalCurve
-from evtlib._empirical.curves import quiet_product_limit
+from evtlib._empirical.estimators import product_limit_curve
+from evtlib._empirical.step_curve import StepCurve
 from evtlib._errors import FitError, InputError, TailWarning
-from evtlib._fit import TailFit, fit_tail
-from evtlib._fit.join import on_curve
-from evtlib._fit.tail_models import Model
-from evtlib._results import Estimate, IndexPath
-from evtlib._sample import Sample
-from evtlib.index import hill
+from evtlib._fitted import fitted_of
+from evtlib._inference import Estimate
+from evtlib._tail import TailFit, fit_tail
+from evtlib._tail.fit import checked_model, splice
+from evtlib._tail.models import ModelName
+from evtlib.index._any_sign import moment_path
+from evtlib.index._heavy import hill_path
+from evtlib.index._path import IndexPath
+from evtlib.index._upper_tail import upper_tail
 from evtlib.report._pooling import pooled
 
 # Above this size the body of the curve is merged into runs. A rank r has a standard error of at
@@ -111,7 +116,7 @@ class Analysis:
         with attempt() as self.said:
             self.fit = fit_tail(sample, k)
         self.refusal = "" if self.fit else self.said.pop()
-        self.tail = replace(self.fit, curve=self.curve) if self.fit else None
+        self.tail = TailFit(replace(fitted_of(self.fit), body=self.body)) if self.fit else None
         self.chosen = self._trial(self.tail, self.said) if self.tail else None
 
     @cached_property
@@ -135,19 +140,23 @@ class Analysis:
         return self.sample.n > POOL_ABOVE
 
     @cached_property
-    def curve(self) -> SurvivalCurve:
+    def body(self) -> StepCurve:
         """The product-limit curve, which is exact from ``depth`` upwards."""
-        curve = self.fit.curve if self.fit else quiet_product_limit(self.sample)
-        return pooled(curve, keep=self.depth + 1, gap=POOL_GAP) if self.is_pooled else curve
+        body = fitted_of(self.fit).body if self.fit else product_limit_curve(self.sample)
+        return pooled(body, keep=self.depth + 1, gap=POOL_GAP) if self.is_pooled else body
 
-    @cached_property
-    def top(self) -> Sample:
-        """What decides a fit down to ``depth``. A small sample is kept whole, for its warnings."""
-        return self.sample._largest(self.depth + 1) if self.is_pooled else self.sample
+    @property
+    def curve(self) -> SurvivalCurve:
+        return SurvivalCurve(self.body)
 
     @cached_property
     def path(self) -> IndexPath:
-        return hill(self.top)
+        """Hill's estimator, as far as ``depth``."""
+        return hill_path(upper_tail(self.sample, self.depth))
+
+    @cached_property
+    def moment_path(self) -> IndexPath:
+        return moment_path(upper_tail(self.sample, self.depth))
 
     @cached_property
     def over_k(self) -> list[Trial]:
@@ -164,9 +173,10 @@ class Analysis:
         """The generalised Pareto tail at the same k, which does not presume that it is heavy."""
         return self._other(self.tail.k, "gpd") if self.tail else None
 
-    def _other(self, k: int, model: Model) -> Trial | None:
+    def _other(self, k: int, model: ModelName) -> Trial | None:
         with attempt():
-            return self._trial(on_curve(fit_tail(self.top, k, model=model), self.curve), [])
+            fit = splice(*checked_model(model, self.sample), k, body=self.body)
+            return self._trial(TailFit(fit), [])
         return None
 
     def _trial(self, tail: TailFit, heard: list[str]) -> Trial:

@@ -127,7 +127,7 @@ def _meaning(measure: Measure) -> str:
 def plain_facts(found: Findings) -> str:
     """What needs no fitted tail."""
     curve, sample = found.analysis.curve, found.reading.sample
-    left, largest = curve._survival[-1], sample.values[-1]
+    left, largest = curve.sf(np.inf), sample.values[-1]
     said = [f"The recorded values run from {exact(sample.values[0])} to {exact(largest)}."]
     if sample.truncated_at is not None and np.isfinite(limit := sample.truncated_at.max()):
         median = rounded(curve.quantile(0.5))

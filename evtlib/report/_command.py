@@ -11,6 +11,7 @@ from evtlib._errors import InputError
 from evtlib._reading import read_sample
 from evtlib.report import _notebook, _output, _page
 from evtlib.report._html import visible
+from evtlib.report._report import findings_of
 from evtlib.report._warnings import TITLES
 from evtlib.report._words import rounded
 
@@ -26,7 +27,7 @@ def report(options: Mapping[str, Any], out: Path) -> None:
     if not os.path.isfile(file):  # noqa: PTH113 (never raises)
         read_sample(file)  # for its refusal: the notebook would look for the file elsewhere
     notebook, names = _notebook.run(given | {"file": str(file.absolute())}, _check_against_data)
-    summary = names["report"]._findings.summary()
+    summary = findings_of(names["report"]).summary()
     texts = {
         _output.PAGE: _page.render(notebook, summary),
         _output.NOTEBOOK: _notebook.as_text(notebook),

@@ -13,8 +13,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from evtlib import plot
 from evtlib._empirical import SurvivalCurve
-from evtlib._results import IndexPath
-from evtlib.index import moment
+from evtlib.index._path import IndexPath
 from evtlib.plot._paths import _K_LABEL
 from evtlib.plot._style import BLUE, GREEN, GREY, INK, own_style
 from evtlib.report._analysis import Analysis, Trial
@@ -63,7 +62,7 @@ def _gap(n: int) -> float:
 
 
 def _coarse(analysis: Analysis) -> SurvivalCurve:
-    return pooled(analysis.curve, keep=200, gap=_gap(analysis.curve.sample.n))
+    return SurvivalCurve(pooled(analysis.body, keep=200, gap=_gap(analysis.body.sample.n)))
 
 
 def survival(analysis: Analysis, ax: Axes) -> None:
@@ -80,7 +79,7 @@ def log_survival(e: Evidence, ax: Axes) -> None:
     curve = _coarse(e.analysis)
     start = values[-e.analysis.depth - 1]
     x = np.unique(np.r_[start, curve.sample.values[curve.sample.values > start]])
-    ax.step(x, curve.sf(x).clip(e.last_chance / 100), where="post", color=BLUE, label="Data")
+    ax.step(x, curve.sf(x).clip(e.last_height / 100), where="post", color=BLUE, label="Data")
     far = np.geomspace(tail.threshold, values[-1], 200)
     ax.plot(far, tail.sf(far), color=INK, linewidth=1.2, label="Pareto tail")
     scale = (values[-e.k :] - tail.threshold).sum() / e.observed
@@ -89,8 +88,8 @@ def log_survival(e: Evidence, ax: Axes) -> None:
         ax.plot(far, light, "--", color=GREEN, linewidth=1.2, label="Exponential tail")
     ax.axvline(tail.threshold, color=GREY, linestyle=":")
     ax.set(xscale="log", yscale="log", xlabel="Value", ylabel="Exceedance probability")
-    bottom, top = max(tail.sf(values[-1]), e.last_chance / 50), curve.sf(start * (1 - 1e-9))
-    bottom = min(bottom, e.last_chance)
+    bottom, top = max(tail.sf(values[-1]), e.last_height / 50), curve.sf(start * (1 - 1e-9))
+    bottom = min(bottom, e.last_height)
     ax.set_ylim(bottom * (bottom / top) ** 0.1 * 0.98, min(1.2 * top, 1.02))
     ax.legend(**_ABOVE, ncols=3, columnspacing=1, handlelength=1.5)
     _ticks(ax.xaxis)
@@ -104,7 +103,7 @@ def _thinned(path: IndexPath, depth: int) -> IndexPath:
 
 
 def index_paths(e: Evidence, ax: Axes) -> None:
-    paths = [e.analysis.path] + ([] if e.sample.scheme == "truncated" else [moment(e.analysis.top)])
+    paths = [e.analysis.path] + ([] if e.sample.scheme == "truncated" else [e.analysis.moment_path])
     paths = [_thinned(path, e.analysis.depth) for path in paths]
     for path in paths:
         plot.index_path(path, ax=ax)
@@ -129,7 +128,7 @@ def uncensored_share(analysis: Analysis, ax: Axes) -> None:
 
 
 def quantiles(e: Evidence, ax: Axes) -> None:
-    heights = e.analysis.curve._survival[-e.k - 1 :]
+    heights = e.analysis.body.heights[-e.k - 1 :]
     steps = np.flatnonzero(heights[1:] < heights[:-1])
     steps = steps[ranks(len(steps), _gap(len(steps)))]
     chances = (heights[steps] + heights[steps + 1]) / 2

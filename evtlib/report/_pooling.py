@@ -1,23 +1,12 @@
 """A short stand-in for a long curve, so that a report passes over all of it only once."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from evtlib._arrays import Floats, Integers, quiet
-from evtlib._empirical import SurvivalCurve
-from evtlib._empirical.curves import _DownwardCurve
-from evtlib._sample import Sample
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class _PooledCurve(SurvivalCurve):
-    _steps: Floats
-
-    @cached_property
-    def _greenwood_steps(self) -> Floats:
-        return self._steps
+from evtlib._arrays import Integers, quiet
+from evtlib._data import Sample
+from evtlib._empirical.step_curve import StepCurve
 
 
 def ranks(n: int, gap: float) -> Integers:
@@ -31,13 +20,13 @@ def ranks(n: int, gap: float) -> Integers:
 
 
 @quiet
-def pooled(curve: SurvivalCurve, *, keep: int, gap: float) -> SurvivalCurve:
+def pooled(curve: StepCurve, *, keep: int, gap: float) -> StepCurve:
     """The curve with runs of steps merged into one, except for the ``keep`` largest values.
 
     A merged step stands at the centre of its mass and carries all of its variance, so the mean is
     unchanged, and so is the curve between two runs.
     """
-    sample, heights = curve.sample, curve._survival
+    sample, heights = curve.sample, curve.heights
     body = max(sample.n - keep, 0)
     starts = ranks(sample.n, gap)
     starts = np.r_[starts[starts < body], body : sample.n]
@@ -47,10 +36,9 @@ def pooled(curve: SurvivalCurve, *, keep: int, gap: float) -> SurvivalCurve:
     centres = np.add.reduceat(moments, starts) / (heights[starts] - heights[ends])
     values = np.fmin(np.fmax(centres, sample.values[starts]), sample.values[ends - 1])
     heights = heights[np.r_[0, ends]]
-    if isinstance(curve, _DownwardCurve):
-        assert sample.truncated_at is not None
-        merged = Sample(values, truncated_at=np.full(len(values), sample.truncated_at.max()))
-        steps = np.add.reduceat(curve._steps, starts)
-        return replace(curve, sample=merged, _survival=heights, _steps=steps)
-    merged = Sample(values, observed=sample.observed[starts] | (starts < body))
-    return _PooledCurve(merged, heights, np.add.reduceat(curve._greenwood_steps, starts))
+    if sample.truncated_at is None:
+        merged = Sample(values, observed=sample.observed[starts] | (starts < body))
+    else:
+        merged = Sample(values, truncated_at=sample.truncated_at.max())
+    variances = np.add.reduceat(curve.variances, starts)
+    return replace(curve, sample=merged, heights=heights, variances=variances, below_hole=0)

@@ -8,9 +8,9 @@ from pathlib import Path, PureWindowsPath
 from markupsafe import Markup
 
 from evtlib import _checks
-from evtlib._fit import TailFit
+from evtlib._inference import Estimate
 from evtlib._reading import Reading
-from evtlib._results import Estimate
+from evtlib._tail import TailFit
 from evtlib.report._analysis import Analysis, Measure
 from evtlib.report._figures import HEIGHT, WIDTH, Picture
 from evtlib.report._findings import Findings
@@ -98,6 +98,10 @@ class Report:
                 _show("caption", tag("p", tag("small", block.caption)))
             else:
                 _show("block", block)
+
+
+def findings_of(report: Report) -> Findings:
+    return report._findings  # noqa: SLF001
 
 
 def _show(kind: str, html: Markup) -> None:

@@ -7,7 +7,6 @@ from typing import TypeAlias
 import numpy as np
 from markupsafe import Markup
 
-from evtlib.index import moment
 from evtlib.report import _figures
 from evtlib.report._analysis import Measure, Number, attempt
 from evtlib.report._answer import answer, plain_facts
@@ -117,7 +116,7 @@ def _index(found: Findings, e: Evidence) -> Blocks:
     else:
         text += f"There Hill's estimate is {rounded(e.tail.gamma.value)}. "
         with attempt():
-            other = Number.of(moment(found.analysis.top).at(e.k))
+            other = Number.of(found.analysis.moment_path.at(e.k))
             text += (
                 f"The moment estimate, which can take either sign, is {other.value:z.2f} "
                 f"(95% confidence interval {other.low:z.2f} to {other.high:z.2f})."

@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from evtlib._errors import MISFIT
-from evtlib._reading import Reading
+from evtlib._fitted import fitted_of
+from evtlib._reading import Reading, suspicions
 from evtlib.report._analysis import Analysis
 from evtlib.report._evidence import Evidence
 from evtlib.report._words import counted, exact, label, rounded
@@ -81,7 +82,7 @@ def doubts(
     for message in dict.fromkeys(analysis.said):
         if not any(phrase in message for phrase in repeats):
             found.append(Doubt("library", "serious", message, advice))
-    for suspicion in reading._suspicions if reading else ():
+    for suspicion in suspicions(reading) if reading else ():
         message, _, advice = suspicion.partition(" If it is a code")
         found.insert(0, Doubt("missing-code", "serious", message, f"If it is a code{advice}"))
     if reading and (dropped := reading.dropped):
@@ -115,7 +116,7 @@ def _no_fit(analysis: Analysis) -> Doubt:
 def _larger_k(e: Evidence, otherwise: str) -> str:
     """Advice to take the least k that would cure a shortage of extremes, if there is one."""
     assert e.analysis.fit is not None
-    half, heights = e.analysis.positive // 2, e.analysis.fit.curve._survival
+    half, heights = e.analysis.positive // 2, fitted_of(e.analysis.fit).body.heights
     if e.sample.scheme == "truncated" or half <= e.k:
         return otherwise
     seen = e.sample.observed[: -half - 1 : -1].cumsum()
@@ -315,14 +316,14 @@ def _extrapolation(e: Evidence) -> Iterator[Doubt]:
     largest, far = e.sample.values[-1], []
     for measure in e.analysis.measures:
         start = measure.start(e.tail)
-        if start is not None and (start > 5 * largest or 10.001 * e.tail.sf(start) < e.last_chance):
+        if start is not None and (start > 5 * largest or 10.001 * e.tail.sf(start) < e.last_height):
             far.append(label(measure))
     if far:
         yield Doubt(
             "extrapolation",
             "serious",
             f"The data end at {exact(largest)}, and show no exceedance probability below 1 in "
-            f"{1 / e.last_chance:,.0f}. These come from the model alone, and their confidence "
+            f"{1 / e.last_height:,.0f}. These come from the model alone, and their confidence "
             f"intervals presume that it holds: {'; '.join(far)}.",
             "Ask for lower --levels or a lower --retention, or treat these as scenarios.",
         )

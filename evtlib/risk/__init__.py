@@ -1,15 +1,17 @@
 r"""Risk measures, on complete, censored and truncated data alike.
 
-Each takes a ``model`` of the distribution and returns an `~evtlib.Estimate`.
+Each returns an `~evtlib.Estimate`. `necir_premium`, `reduced_bias_cte` and `over_k` take a sample,
+and the others take a ``model`` of the distribution:
 
 `~evtlib.TailFit`
-    The product-limit curve up to the threshold, and the fitted tail beyond.
+    The product-limit estimate (Kaplan-Meier's, or Lynden-Bell's under truncation) up to the
+    threshold, and the fitted tail beyond.
 `~evtlib.Sample`, `~evtlib.SurvivalCurve` or bare values
-    The curve alone. If censoring stops it short of what the measure needs, the call raises
-    `~evtlib.InputError`. Its standard errors presume a finite variance.
+    The product-limit estimate alone. If censoring stops it short of what the measure needs, the
+    call raises `~evtlib.InputError`. Its standard errors presume a finite variance.
 `~evtlib.ParametricFit`
-    The fitted law. A GEV fit describes the maximum of a block, and a bare `~evtlib.fit_gpd` result
-    is refused.
+    The fitted distribution. A generalised extreme value (GEV) fit describes the maximum of a block,
+    and a bare `~evtlib.fit_gpd` result is refused.
 A frozen SciPy distribution, continuous or discrete
     The true value, to about ten digits, with a standard error of zero. Where SciPy's survival
     function and density have both underflowed, the tail is continued as a power.
@@ -17,29 +19,37 @@ A frozen SciPy distribution, continuous or discrete
 Levels, retentions and other numbers may be arrays, which broadcast. In a batch the replicates come
 first. A divergent integral is ``inf``, with one `~evtlib.TailWarning` unless in a batch.
 
-Standard errors come from the delta method, with Greenwood's variance for the curve and the fit's
-own for the tail. They do not allow for bias. An estimate's ``interval`` takes these methods:
+Standard errors come from the delta method, with Greenwood's variance for the product-limit estimate
+and the fit's own for the tail. They do not allow for bias. An estimate's ``interval`` takes the
+methods below. The default is ``"drift"`` on a Pareto tail fit, and ``"log"`` on any other estimated
+distribution. A SciPy distribution has only ``"normal"``, of zero width. `value_at_risk`,
+`necir_premium` and `reduced_bias_cte` say how they differ.
 
 ``"drift"``
-    The default on a Pareto tail fit. Limits for the index come from a posterior that allows it to
-    be still drifting at the threshold. They are carried through the measure, and the curve's noise
-    is added. The upper limit is infinite if the measure may be. When k is a large share of n and
-    the tail is exactly Pareto, it is longer than it need be.
+    For a Pareto tail fit. Limits for the extreme value index come from a posterior that allows for
+    second-order bias: the local index may still be changing, or drifting, at the threshold. They
+    are carried through the measure, and the noise of the product-limit estimate is added. The upper
+    confidence limit is infinite if the measure may be. When k is a large share of n and the tail is
+    exactly Pareto, the interval is longer than it need be.
 ``"posterior"``, ``"profile"``
-    The same with no drift, from Jeffreys' posterior or from the likelihood ratio of the index.
+    For a Pareto tail fit. The same with no drift, from Jeffreys' posterior or from the likelihood
+    ratio of the extreme value index.
 ``"log"``
-    The default elsewhere: symmetric on the log scale of the distance from the least that the
-    measure could be. Its upper limit is too low when the measure is near to diverging.
+    For every estimated distribution. It is symmetric on the log scale of the distance from the
+    least that the measure could be, and is ``"normal"`` if there is no least. Its upper confidence
+    limit is too low when the measure is near to diverging.
 ``"normal"``
-    Symmetric about the value.
+    For every estimate. It is symmetric about the value, even beyond what the measure could be.
 ``"bootstrap"``
-    Percentiles over 999 resamples of one sample, each with its tail fitted anew. Their seed is
-    fixed.
+    For every distribution estimated from one sample, and not from a batch: a tail fit, a
+    product-limit estimate or a parametric fit. It takes percentiles over 999 resamples, with the
+    distribution estimated anew from each. Their seed is fixed.
 ``"soltane"``, ``"soltane-corrected"``
     For the `mean` and the `premium` of a Pareto tail fit to censored or complete data. They are
     symmetric, with the limiting variance of Soltane (2016) as printed, or as corrected. They serve
-    to study her method: for an analysis, take the default. The limits are NaN where the estimate is
-    infinite or the formula gives no variance, with a `~evtlib.TailWarning` unless in a batch.
+    to study her method: for an analysis, take the default. The confidence limits are NaN where the
+    estimate is infinite or the formula gives no variance, with a `~evtlib.TailWarning` unless in a
+    batch.
 """
 
 from evtlib import _public

@@ -1,6 +1,8 @@
 """Distortion risk measures."""
 
+import pickle
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,13 +12,13 @@ from scipy import special
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, quiet
 from evtlib._errors import InputError
-from evtlib._results import Estimate
-from evtlib.risk._evaluate import Model, evaluate, integrate, view_of
-from evtlib.risk._integrand import Distortion, Weighting
-from evtlib.risk._linear import Linear
+from evtlib._fitted import Fitted, Integral
+from evtlib._fitted.integral import Distortion, Weighting
+from evtlib._inference import Estimate
+from evtlib._inference.delta_method import Linearised
+from evtlib.risk._evaluate import Model, as_fitted, evaluate, integrate
 from evtlib.risk._moments import tvar
 from evtlib.risk._quantile import value_at_risk
-from evtlib.risk._view import Integral, View
 
 _BY_LEVEL = {"var": value_at_risk, "tvar": tvar}
 _BY_PARAMETER: dict[str, Callable[[float, Floats], Floats]] = {
@@ -52,12 +54,48 @@ def distortion(
 
     Parameters
     ----------
+    model : TailFit, ParametricFit, SurvivalCurve, Sample, array_like or SciPy distribution
+        The distribution of the values, estimated or known, as described in `evtlib.risk`.
     g : str or callable
-        One of those names, or any function that rises from g(0) = 0 to g(1) = 1.
-    parameter : float or array_like
-        The a of a named distortion.
-    level : float or array_like
-        For ``"var"`` and ``"tvar"``, the probability of not exceeding the value at risk.
+        One of those names, or any function of an exceedance probability u that rises from g(0) = 0
+        to g(1) = 1.
+    parameter : float or array_like, optional
+        The a of a named distortion, in the range that the table gives. Give it for those that have
+        an a, and for no other.
+    level : float or array_like, optional
+        For ``"var"`` and ``"tvar"`` alone, the probability q of not exceeding the value at risk.
+
+    Returns
+    -------
+    Estimate
+        The distorted mean, with the shape of ``parameter`` or ``level``, after the replicates of a
+        batch. Its default confidence interval is ``"drift"`` on a Pareto tail fit, and ``"log"`` on
+        any other estimated distribution. `evtlib.risk` lists the other methods. ``"var"`` has those
+        of `value_at_risk`.
+
+    Raises
+    ------
+    InputError
+        If ``g`` is not a distortion, if ``parameter`` or ``level`` is missing, unwanted or out of
+        range, or if censoring stops a Kaplan-Meier estimate short of what the measure needs.
+
+    Warns
+    -----
+    TailWarning
+        If the result is infinite or undefined, or has no standard error because the estimated
+        distribution ends. A batch gives no warning.
+
+    See Also
+    --------
+    premium : The proportional hazard distortion, applied to a layer.
+
+    References
+    ----------
+    Laidi, M. (2021). *Les mesures de risques et les distributions à queues lourdes*. Doctoral
+    thesis, Université Saad Dahlab, Blida 1.
+
+    Wang, S. (1996). Premium calculation by transforming the layer premium density. *ASTIN
+    Bulletin*, 26, 71-92.
 
     Examples
     --------
@@ -74,7 +112,7 @@ def distortion(
         raise InputError(f"The distortion {name or 'given as a function'} takes {takes}.")
     if name in _BY_LEVEL and level is not None:
         return _BY_LEVEL[name](model, level)
-    view, own = view_of(model), _checked(g) if callable(g) else None
+    fitted, custom = as_fitted(model), _checked(g) if callable(g) else None
     if name == "wang":
         values = _checks.within(
             parameter, "parameter", "zero or more", lambda a: (a >= 0) & (a < np.inf)
@@ -85,23 +123,25 @@ def distortion(
             given_or_one, "parameter", "in (0, 1]", lambda a: (a > 0) & (a <= 1)
         )
     return evaluate(
-        view,
+        fitted,
         "distorted mean",
-        partial(_distorted, name=name, own=own),
+        partial(_distorted, name=name, custom=custom),
         "smallest",
         parameter=values,
     )
 
 
-def _distorted(view: View, a: float, *, name: str | None, own: Weighting | None) -> Linear:
-    function = own or partial(_BY_PARAMETER[str(name)], a)
+def _distorted(
+    fitted: Fitted, a: float, *, name: str | None, custom: Weighting | None
+) -> Linearised:
+    function = custom or partial(_BY_PARAMETER[str(name)], a)
     power = a if name == "proportional-hazard" else None
     in_logs = partial(_log_wang, a) if name == "wang" else None
-    return integrate(view, Integral(g=Distortion(function, power, in_logs)))
+    return integrate(fitted, Integral(g=Distortion(function, power, in_logs)))
 
 
-def _log_wang(shift: float, log_chance: Floats) -> Floats:
-    return np.asarray(special.log_ndtr(special.ndtri_exp(log_chance) + shift))
+def _log_wang(shift: float, log_u: Floats) -> Floats:
+    return np.asarray(special.log_ndtr(special.ndtri_exp(log_u) + shift))
 
 
 @quiet
@@ -109,16 +149,11 @@ def _checked(g: Callable[[Any], Any]) -> Weighting:
     """A user's distortion as a function of arrays, even if it was written for single numbers."""
     _checks.takes_one_argument(g, "g", "lambda u: u**0.8")
     grid = np.linspace(0, 1, 1025)
-
-    def function(u: Floats) -> Floats:
-        return np.asarray(g(u), dtype=float).reshape(np.shape(u))
-
-    weighting: Weighting = function
+    custom = _Custom(g, takes_arrays=True)
     try:
-        heights = weighting(grid)
+        heights = custom.heights(grid)
     except (TypeError, ValueError):
-        weighting = np.vectorize(g, otypes=[float])
-        heights = weighting(grid)
+        heights = (custom := _Custom(g, takes_arrays=False)).heights(grid)
     if not np.allclose(heights[[0, -1]], [0, 1], rtol=0, atol=1e-12):
         raise InputError(
             f"A distortion has g(0) = 0 and g(1) = 1, but this one has {heights[0]:g} and "
@@ -129,4 +164,27 @@ def _checked(g: Callable[[Any], Any]) -> Weighting:
             f"A distortion never falls, but this one falls or is undefined after "
             f"u = {grid[falls.argmax()]:.3g}. Check its formula."
         )
-    return lambda u: np.where(u > 0, np.maximum(weighting(u), 0), 0)
+    return custom
+
+
+@dataclass
+class _Custom:
+    """A user's function. An estimate keeps it for the bootstrap, and must pickle even a lambda."""
+
+    g: Callable[[Any], Any]
+    takes_arrays: bool
+
+    def heights(self, u: Floats) -> Floats:
+        g = self.g if self.takes_arrays else np.vectorize(self.g, otypes=[float])
+        return np.asarray(g(u), dtype=float).reshape(np.shape(u))
+
+    def __call__(self, u: Floats) -> Floats:
+        return np.where(u > 0, np.maximum(self.heights(u), 0), 0)
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle
+
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))

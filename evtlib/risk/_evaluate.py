@@ -1,93 +1,79 @@
 """From a model and a formula to an Estimate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from typing_extensions import TypeAliasType
 
 from evtlib import _checks
-from evtlib._arrays import Distribution, Floats, plain, quiet
+from evtlib._arrays import Distribution, Floats, only_where, plain, quiet
+from evtlib._data import SampleLike
 from evtlib._empirical import SurvivalCurve, product_limit
 from evtlib._errors import InputError, warn
-from evtlib._fit import ParametricFit, TailFit
-from evtlib._fit.tail_intervals import Cell, Target
-from evtlib._results import Estimate, Interval, Limits, log_limits, normal_limits
-from evtlib._sample import SampleLike
-from evtlib.risk._data_views import CurveView, TailView
-from evtlib.risk._law_views import FittedView, known_law
-from evtlib.risk._linear import Linear
-from evtlib.risk._view import Integral, View
+from evtlib._fitted import FitResult, Fitted, Integral, StandardErrors, fitted_of
+from evtlib._fitted.known import known
+from evtlib._inference import Estimate, Interval, Limits, with_intervals
+from evtlib._inference.delta_method import Linearised
+from evtlib._intervals import Quantity, intervals
+from evtlib._intervals.quantity import Index
+from evtlib._parametric import ParametricFit
+from evtlib._tail import TailFit
 
-Model: TypeAlias = TailFit | ParametricFit | SurvivalCurve | SampleLike | Distribution
+Model = TypeAliasType("Model", TailFit | ParametricFit | SurvivalCurve | SampleLike | Distribution)
 Floor: TypeAlias = Literal["zero", "smallest", "none"]
+OwnIntervals: TypeAlias = Mapping[str, Callable[[Quantity, float], Interval]]
 
 TOO_HEAVY = "is too heavy for it"
 
 
-def resolve(model: Model, task: str) -> TailFit | ParametricFit | SurvivalCurve | Distribution:
-    """A checked fit, curve or law. A sample stands for its product-limit curve."""
-    if isinstance(model, ParametricFit):
-        model._require_whole(task)
-    if isinstance(model, TailFit | ParametricFit | SurvivalCurve):
-        return model
+def as_fitted(model: Model, task: str = "A risk measure") -> Fitted:
+    """The distribution that a model stands for. A sample stands for its product-limit estimate."""
     if hasattr(model, "isf") or hasattr(model, "iccdf"):
         _checks.distribution(model, "model")
-        return model
-    return product_limit(model)
+        return known(model)
+    result: FitResult[Any] = model if isinstance(model, FitResult) else product_limit(model)
+    fitted: Fitted = fitted_of(result)
+    fitted.require_whole(task)
+    return fitted
 
 
-@quiet
-def view_of(model: Model) -> View:
-    model = resolve(model, "A risk measure")
-    if isinstance(model, TailFit):
-        return TailView(model)
-    if isinstance(model, ParametricFit):
-        return FittedView(model)
-    return CurveView(model) if isinstance(model, SurvivalCurve) else known_law(model)
-
-
-def integrate(view: View, integral: Integral) -> Linear:
+def integrate(fitted: Fitted, integral: Integral) -> Linearised:
     """An integral, with no standard error where it lies wholly beyond an estimated endpoint."""
-    found = view.integrate(integral)
-    if not view.estimated:
-        return found
-    outside = np.where(integral.low >= view.largest, np.nan, 0)
-    return Linear(found.value, found.slopes + outside[..., None], found.divergence)
+    beyond = fitted.estimated & (integral.low >= fitted.largest)
+    return fitted.integrate(integral).without_error(beyond)
 
 
-def given_above(view: View, x: Floats) -> Linear:
-    """The chance of passing x, as something to divide by."""
-    chance = view.sf(x)
-    if view.single and chance.value == 0 and x < np.inf:
-        remedy = "fit a tail with fit_tail" if isinstance(view, CurveView) else "use tvar"
+def given_above(fitted: Fitted, x: Floats) -> Linearised:
+    """P(X > x), as the denominator of a conditional mean. For one sample, zero is an error."""
+    probability = fitted.sf(x)
+    if fitted.single and probability.value == 0 and x < np.inf:
+        remedy = "use tvar" if fitted.has_tail else "fit a tail with fit_tail"
         raise InputError(
             f"No value is above {x:g}, so there is nothing to average. Ask lower down, or {remedy}."
         )
-    if not isinstance(view, CurveView):
-        return chance
-    # The values above show no spread if the largest is the only one.
-    alone = ((view.values > x[..., None]) & (view.values < view.largest[..., None])).sum(-1) == 0
-    return Linear.of(chance.value, chance.slopes + np.where(alone, np.nan, 0)[..., None])
+    return probability.without_error(fitted.shows_no_spread(x))
 
 
 @quiet
 def evaluate(
-    view: View,
+    fitted: Fitted,
     name: str,
-    formula: Callable[..., Linear],
+    formula: Callable[..., Linearised],
     floor: Floor,
     /,
     *,
     ceiling: Floats | float = np.inf,
     fault: str = TOO_HEAVY,
+    own_intervals: OwnIntervals | None = None,
     **arguments: Floats,
 ) -> Estimate:
-    """A formula of the view at each combination of its arguments, with replicates first.
+    """A formula of the distribution at each combination of its arguments, with replicates first.
 
-    ``floor`` is what the measure cannot fall below, and so the origin of its interval's log scale.
-    ``ceiling`` is what it cannot pass. ``fault`` is what a warning says of a tail that makes it
-    infinite.
+    ``floor`` is what the measure cannot fall below, and so the origin of the log scale of its
+    confidence interval. ``ceiling`` is what it cannot exceed. ``fault`` is what a warning says of a
+    tail that makes it infinite. ``own_intervals`` are the methods that only this measure has.
     """
     try:
         grids = np.broadcast_arrays(*arguments.values())
@@ -97,29 +83,26 @@ def evaluate(
             f"These shapes do not match: {shapes}. Give each one number, or arrays of one length."
         ) from None
     shape = grids[0].shape if grids else ()
-    value, se, divergence, in_curve, by_noise = (
-        np.empty(np.shape(view.smallest) + shape) for _ in range(5)
+    value, divergence, se, in_body, shared = (
+        np.empty(np.shape(fitted.smallest) + shape) for _ in range(5)
     )
     for index in np.ndindex(shape):
-        found, cell = _apply(formula, grids, view, index), (..., *index)
-        value[cell], divergence[cell] = found.value, found.divergence
-        se[cell], in_curve[cell], by_noise[cell] = view.errors(found.slopes)
-    value = np.where(divergence == 0, value, divergence)
-    se = np.where(np.isfinite(value), se, np.nan) if view.estimated else se
-    if view.single:
-        _warn_of_gaps(view, name, fault, value, se, divergence)
-    origin = np.asarray({"zero": 0.0, "smallest": view.smallest, "none": -np.inf}[floor])
+        found, entry = _apply(formula, grids, fitted, index), (..., *index)
+        value[entry], divergence[entry] = found.value_or_infinity, found.divergence
+        se[entry], in_body[entry], shared[entry] = fitted.errors(found.gradient)
+    se = only_where(np.isfinite(value), se) if fitted.estimated else se
+    if fitted.single:
+        _warn_of_gaps(fitted, name, fault, value, se, divergence)
+    if not fitted.estimated:
+        return Estimate(plain(value), plain(se))
+    origin = np.asarray({"zero": 0.0, "smallest": fitted.smallest, "none": -np.inf}[floor])
     origin = origin.reshape(origin.shape + (1,) * len(shape))
-    limits: dict[str, Limits] = (
-        {"log": partial(_limits, value, se, origin)} if view.estimated else {}
-    )
-    if isinstance(view, TailView):
-        read = partial(_under_another_fit, formula, grids)
-        limits = Target(view.tail, read, value, in_curve, by_noise, origin).methods(limits["log"])
-    limits = {
-        key: partial(_capped, each, np.maximum(ceiling, value)) for key, each in limits.items()
-    }
-    return Estimate(plain(value), plain(se), _limits=limits, _of=view.of)
+    read = partial(_read, formula, grids)
+    quantity = Quantity(fitted, read, value, StandardErrors(se, in_body, shared), origin)
+    own = {key: partial(limits, quantity) for key, limits in (own_intervals or {}).items()}
+    most = np.maximum(ceiling, value)
+    methods = {key: partial(_capped, each, most) for key, each in intervals(quantity, own).items()}
+    return with_intervals(value, se, methods, fitted.of)
 
 
 def _capped(limits: Limits, ceiling: Floats, z: float) -> Interval:
@@ -128,47 +111,35 @@ def _capped(limits: Limits, ceiling: Floats, z: float) -> Interval:
 
 
 def _apply(
-    formula: Callable[..., Linear], grids: Sequence[Floats], view: View, cell: Cell
-) -> Linear:
-    return formula(view, *(float(grid[cell]) for grid in grids))
+    formula: Callable[..., Linearised], grids: Sequence[Floats], fitted: Fitted, index: Index
+) -> Linearised:
+    return formula(fitted, *(float(grid[index]) for grid in grids))
 
 
-def _under_another_fit(
-    formula: Callable[..., Linear], grids: Sequence[Floats], tail: TailFit, cell: Cell
+def _read(
+    formula: Callable[..., Linearised], grids: Sequence[Floats], fitted: Fitted, index: Index
 ) -> Floats:
-    found = _apply(formula, grids, TailView(tail, slopes=False), cell)
-    return np.where(found.divergence == 0, found.value, found.divergence)
+    return _apply(formula, grids, fitted, index).value_or_infinity
 
 
 def _warn_of_gaps(
-    view: View, name: str, fault: str, value: Floats, se: Floats, divergence: Floats
+    fitted: Fitted, name: str, fault: str, value: Floats, se: Floats, divergence: Floats
 ) -> None:
-    if (np.isnan(value) & (divergence == 0)).any() or (
-        isinstance(view, CurveView) and divergence.any()
-    ):
+    if (np.isnan(value) & (divergence == 0)).any() or (divergence.any() and not fitted.has_tail):
         raise InputError(
             f"The {name} is too large for floating point. Use a larger unit or a lower order."
         )
     if np.isnan(divergence).any():
         warn(f"The {name} does not exist: its integral diverges in both tails.")
     elif divergence.any():
-        index = f", with gamma = {view.tail.gamma.value:.3g}," if isinstance(view, TailView) else ""
+        index = "" if fitted.gamma is None else f", with gamma = {fitted.gamma:.3g},"
         warn(
             f"The {name} is infinite: the tail{index} {fault}. "
             "A value at risk, or the premium of a layer with a limit, is always finite."
         )
-    elif view.estimated and np.isfinite(view.largest) and np.isnan(se).any():
+    elif fitted.estimated and np.isfinite(fitted.largest) and np.isnan(se).any():
         warn(
             f"The {name} has no standard error. The estimated distribution ends at "
-            f"{view.largest:g}, and the data cannot show that nothing lies beyond. See fit_tail "
+            f"{fitted.largest:g}, and the data cannot show that nothing lies beyond. See fit_tail "
             "for a tail that goes on."
         )
-
-
-@quiet
-def _limits(value: Floats, se: Floats, origin: Floats, z: float) -> Interval:
-    """On the log scale above the origin. An infinite estimate rules out nothing above it."""
-    pairs = zip(log_limits(value, se, origin, z), normal_limits(value, se, z), strict=True)
-    low, high = (np.where((value > origin) & np.isfinite(origin), *pair) for pair in pairs)
-    endless = value == np.inf
-    return Interval(plain(np.where(endless, origin, low)), plain(np.where(endless, np.inf, high)))

@@ -3,21 +3,22 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
+from operator import methodcaller
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers
+from evtlib._data import SampleLike
 from evtlib._display import summary
+from evtlib._empirical.estimators import product_limit_curve
 from evtlib._errors import MISFIT, FitError, InputError, TailWarning, warn
-from evtlib._fit import TailFit, fit_tail
-from evtlib._fit.location import values_not_excesses
-from evtlib._fit.tail_models import Model
-from evtlib._results import Estimate, Interval, path_table
-from evtlib._sample import SampleLike
+from evtlib._inference.estimate import Estimate, Interval, path_table
+from evtlib._tail import TailFit
+from evtlib._tail.fit import checked_model, splice
+from evtlib._tail.models import ModelName
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,7 @@ class RiskPath(Estimate):
     k : ndarray
         The number of upper order statistics used.
     threshold : ndarray
-        The (k+1)-th largest value.
+        The (k+1)-th largest value, with a row for each replicate of a batch.
     """
 
     k: Integers
@@ -44,15 +45,66 @@ class RiskPath(Estimate):
     _each: list[Estimate | Exception] = field(kw_only=True)
 
     def at(self, k: int) -> Estimate:
-        """The estimate at one ``k``. If there is none, this raises the error that says why."""
+        """The estimate at one ``k``.
+
+        Parameters
+        ----------
+        k : int
+            One of the path's values of k.
+
+        Returns
+        -------
+        Estimate
+            What the measure returned at that k, with all its confidence intervals.
+
+        Raises
+        ------
+        InputError
+            If the path lacks this k, or if the fit or the measure raised this error there.
+        FitError
+            If the tail could not be fitted at this k.
+        """
         if (wanted := _checks.count(k, "k")) not in self.k:
             raise InputError(f"This path lacks k = {wanted}. Ask for it with over_k's argument k.")
         if isinstance(found := self._each[int(np.searchsorted(self.k, wanted))], Exception):
             raise found
         return found
 
+    def interval(self, confidence_level: float = 0.95, *, method: str | None = None) -> Interval:
+        """The confidence interval of the estimate at each k, as in `evtlib.Estimate.interval`.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The nominal coverage at each k, strictly between 0 and 1.
+        method : str, optional
+            One of the measure's methods, which `evtlib.risk` lists. By default it is the measure's
+            own default.
+
+        Returns
+        -------
+        Interval
+            The pointwise confidence limits ``low`` and ``high``, each with the shape of ``value``.
+            They are NaN where there is no estimate.
+
+        Raises
+        ------
+        InputError
+            If the measure has no such method.
+        """
+        limits = methodcaller("interval", confidence_level, method=method)
+        with _without_misfit_warnings():
+            return Interval(*_stack(self._each, limits, (2, *self.threshold.shape[:-1])))
+
     def to_frame(self) -> "pd.DataFrame":
-        """A table with a row for each k, and in a batch for each replicate, with 95% limits."""
+        """A table with a row for each k, and in a batch for each replicate.
+
+        Returns
+        -------
+        DataFrame
+            The columns are ``k``, ``threshold``, ``value``, ``se``, and the default 95% confidence
+            limits ``low`` and ``high``, after ``replicate`` for a batch.
+        """
         low, high = (edge.ravel() for edge in self.interval())
         return path_table(self, ["k", "threshold", "value", "se"]).assign(low=low, high=high)
 
@@ -61,7 +113,7 @@ class RiskPath(Estimate):
         if self.threshold.ndim > 1:
             return f"{title}, in {len(self.threshold):,} replicates"
         shown = np.unique(np.linspace(0, self.k.size - 1, 5).round().astype(int))
-        with _past_the_fit():
+        with _without_misfit_warnings():
             each = (self._each[i] for i in shown)
             texts = ["undefined" if isinstance(x, Exception) else repr(x) for x in each]
         return summary(
@@ -74,7 +126,7 @@ def over_k(
     measure: Callable[[TailFit], Estimate],
     *,
     k: ArrayLike | None = None,
-    model: Model = "pareto",
+    model: ModelName = "pareto",
 ) -> RiskPath:
     """Fit the tail at each k, and apply a measure to it.
 
@@ -83,14 +135,36 @@ def over_k(
     Parameters
     ----------
     sample : Sample or array_like
-        The data.
+        One sample or a batch, of a kind that `~evtlib.fit_tail` takes with this model.
     measure : callable
         Takes a tail fit and returns one estimate, like ``lambda tail: evt.risk.cte(tail, 0.99)``.
-    k : array_like, optional
-        Each k needs a fit of its own, so the default is at most 200 of them, evenly spread on a
-        log scale from 10 to n/2.
-    model : str
-        As in `~evtlib.fit_tail`.
+    k : int or array_like of int, optional
+        The numbers of upper order statistics, from 1 to n - 1. Each needs a fit of its own, so the
+        default is at most 200 of them, evenly spread on a log scale from 10 to n/2.
+    model : {"pareto", "moment", "gpd", "hall"}, default "pareto"
+        The tail model, as in `~evtlib.fit_tail`.
+
+    Returns
+    -------
+    RiskPath
+        The measure at each distinct k, in ascending order along the last axis. It is NaN where the
+        fit or the measure does not exist, and has the measure's own confidence intervals.
+
+    Raises
+    ------
+    InputError
+        If a k is out of range, or ``measure`` does not return the estimate of one number.
+    InputError or FitError
+        If there is an estimate at no k. It is the error of the largest k.
+
+    Warns
+    -----
+    TailWarning
+        If any fit or measure warns. It counts them, and quotes the one at the largest k.
+
+    See Also
+    --------
+    evtlib.select_k : Chooses one k.
 
     Examples
     --------
@@ -98,20 +172,18 @@ def over_k(
     >>> evt.risk.over_k(losses, evt.risk.mean, k=[50, 100, 200]).value.round(2)
     array([3.37, 3.51, 3.87])
     """
-    sample = values_not_excesses(sample)
+    tail_model, sample = checked_model(model, sample)
     _checks.takes_one_argument(measure, "measure", "lambda tail: evt.risk.cte(tail, 0.99)")
     half = max(sample.n // 2, 1)
     wanted = np.geomspace(min(10, half), half, _POINTS).round() if k is None else k
     ks, rows = np.unique(_checks.ranks(wanted, sample.n)), sample.values.shape[:-1]
     each: list[Estimate | Exception] = []
-    doubts, curve = {}, None
+    doubts, body = {}, product_limit_curve(sample)
     for count in ks:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TailWarning)
             try:
-                tail = fit_tail(sample, count, model=model)
-                curve = curve or tail.curve  # one copy serves them all
-                each.append(measure(replace(tail, curve=curve)))
+                each.append(measure(TailFit(splice(tail_model, sample, count, body=body))))
             except (InputError, FitError) as error:
                 each.append(error.with_traceback(None))
         if caught:
@@ -129,7 +201,6 @@ def over_k(
         _stack(each, lambda x: x.se, rows),
         ks,
         sample.values[..., -ks - 1],
-        _limits={name: partial(_limits, each, rows, name) for name in found[0]._limits},
         _each=each,
     )
 
@@ -141,16 +212,9 @@ def _stack(
     return np.stack([read(x) if isinstance(x, Estimate) else missing for x in each], axis=-1)
 
 
-def _limits(
-    each: list[Estimate | Exception], rows: tuple[int, ...], method: str, z: float
-) -> Interval:
-    with _past_the_fit():
-        return Interval(*_stack(each, lambda x: x._at_score(z, method), (2, *rows)))
-
-
 @contextmanager
-def _past_the_fit() -> Iterator[None]:
-    """A path is drawn to show where the model stops fitting. One point of it still warns."""
+def _without_misfit_warnings() -> Iterator[None]:
+    """Silence the warning of misfit, which a path is drawn to show. One point of it still warns."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", MISFIT, TailWarning)
         yield

@@ -1,4 +1,4 @@
-"""The price of a layer: what is paid above a retention, up to a limit."""
+"""The price of a layer: what is paid above a retention, up to a policy limit."""
 
 from functools import partial
 from typing import Literal, TypeAlias
@@ -8,24 +8,23 @@ import numpy as np
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats
 from evtlib._errors import InputError, warn
-from evtlib._results import Estimate
-from evtlib.risk._data_views import TailView
-from evtlib.risk._evaluate import Model, evaluate, given_above, integrate, view_of
-from evtlib.risk._integrand import Distortion
-from evtlib.risk._linear import Linear
-from evtlib.risk._soltane import premium_limits, with_soltane_intervals
-from evtlib.risk._view import Integral, View
+from evtlib._fitted import Fitted, Integral
+from evtlib._fitted.integral import Distortion
+from evtlib._inference import Estimate
+from evtlib._inference.delta_method import Linearised
+from evtlib.risk._evaluate import TOO_HEAVY, Model, as_fitted, evaluate, given_above, integrate
+from evtlib.risk._soltane import premium_limits, soltane_intervals
 
 Retention: TypeAlias = ArrayLike | Literal["threshold"]
 
 
-def checked_retentions(view: View, retention: Retention) -> tuple[Floats | float, Floats]:
+def checked_retentions(fitted: Fitted, retention: Retention) -> tuple[Floats | float, Floats]:
     """The retentions, as a part for each replicate and a part that they share."""
     if isinstance(retention, str) and retention == "threshold":
-        if not isinstance(view, TailView):
+        if fitted.threshold is None:
             raise InputError("Only a tail fit has a threshold. Give the retention as a number.")
-        return view.shape.threshold, np.zeros(())
-    if (view.smallest < 0).any():
+        return fitted.threshold, np.zeros(())
+    if (fitted.smallest < 0).any():
         return 0.0, _checks.within(retention, "retention", "finite", np.isfinite)
     wanted = "finite and not negative, like the values"
     return 0.0, _checks.within(retention, "retention", wanted, lambda r: (r >= 0) & (r < np.inf))
@@ -44,11 +43,11 @@ def premium(
     .. math:: \int_R^{R + L} S(x)^{1/\varrho} \, dx
 
     On a Pareto tail fit it is the estimator of Soltane (2016) for censored data, and those of
-    Ben Ali (2017) for truncated data. With no limit it needs :math:`\varrho\gamma < 1`.
+    Ben Ali (2017) for truncated data. With no policy limit it needs :math:`\varrho\gamma < 1`.
 
-    Soltane gives a normal limit, her Theorem 3.1, and states no confidence interval. For unlimited
-    cover above the threshold t, whose tail probability is s, ``method="soltane"`` makes one from
-    that theorem as she does for the `mean`:
+    Soltane's Theorem 3.1 gives asymptotic normality, but no confidence interval. For unlimited
+    cover above the threshold t, whose exceedance probability is s, ``method="soltane"`` makes one
+    from that theorem as she does for the `mean`:
 
     .. math:: \hat\Pi \pm z \, t s^{1/\varrho} \sqrt{V / k}
 
@@ -59,12 +58,55 @@ def premium(
 
     Parameters
     ----------
-    retention : float, array_like or "threshold"
-        Where the layer starts, R. ``"threshold"`` is that of a tail fit, in each replicate.
-    aversion : float or array_like
-        :math:`\varrho`, at least 1. At 1 the premium is the expected payment.
+    model : TailFit, ParametricFit, SurvivalCurve, Sample, array_like or SciPy distribution
+        The distribution of the values, estimated or known, as described in `evtlib.risk`.
+    retention : float, array_like or "threshold", default 0
+        Where the layer starts, R, in the unit of the values. It must not be negative unless some
+        values are. ``"threshold"`` is that of a tail fit, in each replicate.
+    aversion : float or array_like, default 1
+        The risk aversion :math:`\varrho`, at least 1. At 1 the premium is the expected payment.
     limit : float or array_like, optional
-        The most that is paid, L. The layer ends at ``retention + limit``.
+        The policy limit L, which is the most that is paid. The layer ends at ``retention + limit``.
+        By default the cover is unlimited.
+
+    Returns
+    -------
+    Estimate
+        The premium for one claim, with the shape to which the arguments broadcast, after the
+        replicates of a batch. Its default confidence interval is ``"drift"`` on a Pareto tail fit,
+        and ``"log"`` on any other estimated distribution. `evtlib.risk` lists the other methods. A
+        Pareto tail fit to censored or complete data also has ``"soltane"`` and
+        ``"soltane-corrected"``.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, if ``"threshold"`` is asked of a model that has none, or if
+        censoring stops a Kaplan-Meier estimate short of what the measure needs.
+
+    Warns
+    -----
+    TailWarning
+        If the premium is infinite, if it has no standard error because the estimated distribution
+        ends, or if the layer lies below the smallest value. A batch gives no warning.
+
+    See Also
+    --------
+    stop_loss : The expected payment of unlimited cover.
+    premium_principle : The classical loadings.
+    distortion : Other distortions, of the whole claim.
+
+    References
+    ----------
+    Ben Ali, A. (2017). *Estimation de la prime des dépassements des risques extrêmes par
+    l'intégrale de Lynden-Bell sous des données tronquées à droite*. Master's thesis, Université
+    Kasdi Merbah, Ouargla.
+
+    Soltane, L. (2016). *Analyse des valeurs extrêmes en présence de censure*. Doctoral thesis,
+    Université Mohamed Khider, Biskra.
+
+    Wang, S. S. (1995). Insurance pricing and increased limits ratemaking by proportional hazards
+    transforms. *Insurance: Mathematics and Economics*, 17, 43-54.
 
     Examples
     --------
@@ -76,50 +118,86 @@ def premium(
     >>> evt.risk.premium(tail, "threshold").interval(method="soltane-corrected")
     Interval(low=0.3866, high=1.251)
     """
-    view = view_of(model)
-    own, retentions = checked_retentions(view, retention)
+    fitted = as_fitted(model)
+    per_replicate, retentions = checked_retentions(fitted, retention)
     wanted = "finite and at least 1: the survival function is raised to the power 1 / aversion"
     aversions = _checks.within(aversion, "aversion", wanted, lambda a: (a >= 1) & (a < np.inf))
     limits = checked_limits(limit)
+    layer = {"retention": retentions, "aversion": aversions, "limit": limits}
     price = evaluate(
-        view,
+        fitted,
         "premium",
-        partial(_premium, own=own),
+        partial(_premium, per_replicate=per_replicate),
         "zero",
         ceiling=limits,
-        retention=retentions,
-        aversion=aversions,
-        limit=limits,
+        fault=TOO_HEAVY,
+        own_intervals=soltane_intervals(premium_limits, per_replicate=per_replicate, **layer),
+        **layer,
     )
-    warn_if_below_the_data(view, own, retentions, limits)
-    return with_soltane_intervals(
-        price, view, premium_limits, own=own, retention=retentions, aversion=aversions, limit=limits
-    )
+    warn_if_below_the_data(fitted, per_replicate, retentions, limits)
+    return price
 
 
 def warn_if_below_the_data(
-    view: View, own: Floats | float, retentions: Floats, limits: Floats
+    fitted: Fitted, per_replicate: Floats | float, retentions: Floats, limits: Floats
 ) -> None:
-    if not (view.estimated and view.single):
+    if not (fitted.estimated and fitted.single):
         return
-    tops = np.asarray(own + retentions + limits)
-    if (below := (tops <= view.smallest) & (limits > 0)).any():
+    tops = np.asarray(per_replicate + retentions + limits)
+    if (below := (tops <= fitted.smallest) & (limits > 0)).any():
         warn(
             f"The layer that ends at {tops[below].max():g} lies below the smallest value, "
-            f"{view.smallest:g}, so every recorded claim uses all of it. If smaller claims went "
+            f"{fitted.smallest:g}, so every recorded claim uses all of it. If smaller claims went "
             "unrecorded, the data say nothing there: the premium is for one recorded claim."
         )
 
 
 def _premium(
-    view: View, retention: float, aversion: float, limit: float, *, own: Floats | float
-) -> Linear:
-    low, g = own + retention, Distortion.of_power(1 / aversion)
-    return integrate(view, Integral(low, low + limit, centre=low, g=g))
+    fitted: Fitted,
+    retention: float,
+    aversion: float,
+    limit: float,
+    *,
+    per_replicate: Floats | float,
+) -> Linearised:
+    low, g = per_replicate + retention, Distortion.of_power(1 / aversion)
+    return integrate(fitted, Integral(low, low + limit, centre=low, g=g))
 
 
 def stop_loss(model: Model, retention: Retention) -> Estimate:
-    r"""The stop-loss premium, :math:`E(X - R)_+`: `premium` with no aversion and no limit.
+    r"""The stop-loss premium, :math:`E(X - R)_+`: `premium` with no aversion and no policy limit.
+
+    Parameters
+    ----------
+    model : TailFit, ParametricFit, SurvivalCurve, Sample, array_like or SciPy distribution
+        The distribution of the values, estimated or known, as described in `evtlib.risk`.
+    retention : float, array_like or "threshold"
+        The retention R, in the unit of the values. It must not be negative unless some values are.
+        ``"threshold"`` is that of a tail fit, in each replicate.
+
+    Returns
+    -------
+    Estimate
+        The expected payment on one claim, with the shape of ``retention``, after the replicates of
+        a batch. Its default confidence interval is ``"drift"`` on a Pareto tail fit, and ``"log"``
+        on any other estimated distribution. `evtlib.risk` lists the other methods.
+
+    Raises
+    ------
+    InputError
+        If a retention is out of range, if ``"threshold"`` is asked of a model that has none, or if
+        censoring stops a Kaplan-Meier estimate short of what the measure needs.
+
+    Warns
+    -----
+    TailWarning
+        If the result is infinite or undefined, or has no standard error because the estimated
+        distribution ends. A batch gives no warning.
+
+    See Also
+    --------
+    premium : Adds a risk aversion and a policy limit.
+    mean_excess : The expected payment, given that there is one.
 
     Examples
     --------
@@ -134,18 +212,54 @@ def mean_excess(model: Model, retention: Retention) -> Estimate:
 
     To choose a threshold by it, see `evtlib.diagnostics.mean_excess`.
 
+    Parameters
+    ----------
+    model : TailFit, ParametricFit, SurvivalCurve, Sample, array_like or SciPy distribution
+        The distribution of the values, estimated or known, as described in `evtlib.risk`.
+    retention : float, array_like or "threshold"
+        The retention R, in the unit of the values. It must not be negative unless some values are.
+        ``"threshold"`` is that of a tail fit, in each replicate.
+
+    Returns
+    -------
+    Estimate
+        The mean excess, with the shape of ``retention``, after the replicates of a batch. Its
+        default confidence interval is ``"drift"`` on a Pareto tail fit, and ``"log"`` on any other
+        estimated distribution. `evtlib.risk` lists the other methods.
+
+    Raises
+    ------
+    InputError
+        If a retention is out of range or nothing lies above it, if ``"threshold"`` is asked of a
+        model that has none, or if censoring stops a Kaplan-Meier estimate short of what the measure
+        needs.
+
+    Warns
+    -----
+    TailWarning
+        If the result is infinite or undefined, or has no standard error because the estimated
+        distribution ends. A batch gives no warning.
+
+    See Also
+    --------
+    stop_loss : The mean excess times the exceedance probability of R.
+
     Examples
     --------
     >>> evt.risk.mean_excess([1, 2, 3, 10], 2).value
     4.5
     """
-    view = view_of(model)
-    own, retentions = checked_retentions(view, retention)
+    fitted = as_fitted(model)
+    per_replicate, retentions = checked_retentions(fitted, retention)
     return evaluate(
-        view, "mean excess", partial(_mean_excess, own=own), "zero", retention=retentions
+        fitted,
+        "mean excess",
+        partial(_mean_excess, per_replicate=per_replicate),
+        "zero",
+        retention=retentions,
     )
 
 
-def _mean_excess(view: View, retention: float, *, own: Floats | float) -> Linear:
-    low = np.asarray(own + retention)
-    return integrate(view, Integral(low, centre=low)) / given_above(view, low)
+def _mean_excess(fitted: Fitted, retention: float, *, per_replicate: Floats | float) -> Linearised:
+    low = np.asarray(per_replicate + retention)
+    return integrate(fitted, Integral(low, centre=low)) / given_above(fitted, low)

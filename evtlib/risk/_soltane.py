@@ -1,44 +1,38 @@
 """Soltane's (2016) confidence intervals for the mean and the premium, as printed and corrected.
 
-Each puts estimates into the variance of a normal limit. Nothing is computed until one is asked for.
+Each puts estimates into an asymptotic variance. Nothing is computed until one is asked for.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from evtlib._arrays import Booleans, Floats, Values, broadcast, quiet
+from evtlib._arrays import Booleans, Floats, broadcast, quiet
+from evtlib._data import require
 from evtlib._errors import InputError, warn
-from evtlib._fit import TailFit
-from evtlib._results import Estimate, Interval, normal_limits
-from evtlib.risk._data_views import TailView
-from evtlib.risk._view import View
+from evtlib._fitted import ParetoTail
+from evtlib._inference import Interval
+from evtlib._inference.estimate import normal_limits
+from evtlib._intervals import Quantity
+from evtlib.risk._evaluate import OwnIntervals
 
 _REMEDY = "Leave out method, to get the default confidence interval."
 
 
-def with_soltane_intervals(
-    estimate: Estimate, view: View, limits: Callable[..., Interval], **arguments: Floats | float
-) -> Estimate:
-    """The estimate with two more kinds of interval, from `mean_limits` or `premium_limits`."""
-    if not view.estimated:
-        return estimate
-    tail = view.tail if isinstance(view, TailView) else None
-    hers = partial(limits, tail, estimate.value, **arguments)
-    methods = {
-        "soltane": partial(hers, corrected=False),
-        "soltane-corrected": partial(hers, corrected=True),
+def soltane_intervals(limits: Callable[..., Interval], **arguments: Floats | float) -> OwnIntervals:
+    """The two methods, from `mean_limits` or `premium_limits`."""
+    return {
+        "soltane": partial(limits, corrected=False, **arguments),
+        "soltane-corrected": partial(limits, corrected=True, **arguments),
     }
-    return replace(estimate, _limits={**estimate._limits, **methods})
 
 
 @quiet
-def mean_limits(tail: TailFit | None, value: Values, z: float, *, corrected: bool) -> Interval:
-    """Corollary 4.1: the standard error is t s sqrt(V / k), with s the tail probability."""
-    tail = _pareto_tail(tail)
-    gamma, p = np.asarray(tail.gamma.value), _uncensored_share(tail)
+def mean_limits(quantity: Quantity, z: float, *, corrected: bool) -> Interval:
+    """Corollary 4.1: the standard error is t s sqrt(V / k), with s = P(X > t)."""
+    tail = _pareto_tail(quantity)
+    gamma, p = tail.gamma, tail.events / tail.k
     variance = _corrected_mean_variance(gamma, p) if corrected else _printed_mean_variance(gamma, p)
     outside = p * (1 - gamma) >= 0.5
     _warn_of_one_sample(
@@ -52,38 +46,40 @@ def mean_limits(tail: TailFit | None, value: Values, z: float, *, corrected: boo
     )
     if corrected:
         variance = np.where(outside, np.nan, variance)
-    unit = np.asarray(tail.threshold * tail.tail_probability / np.sqrt(tail.k))
-    return _limits(tail, value, unit, variance, z)
+    unit = np.asarray(tail.threshold * tail.probability / np.sqrt(tail.k))
+    return _limits(tail, quantity.value, unit, variance, z)
 
 
 @quiet
 def premium_limits(
-    tail: TailFit | None,
-    value: Values,
+    quantity: Quantity,
     z: float,
     *,
     corrected: bool,
-    own: Floats | float,
+    per_replicate: Floats | float,
     retention: Floats,
     aversion: Floats,
     limit: Floats,
 ) -> Interval:
     """From Theorem 3.1: the standard error is t s^(1 / aversion) sqrt(V / k).
 
-    The retention is ``own + retention``, a part for each replicate and a part that they share.
+    The retention is ``per_replicate + retention``: each replicate's part, and one that they share.
     """
-    tail = _pareto_tail(tail)
+    tail = _pareto_tail(quantity)
     retention, aversion, limit = np.broadcast_arrays(retention, aversion, limit)
-    parts = tail.k, tail.threshold, tail.tail_probability, tail.gamma.value, _uncensored_share(tail)
+    parts = tail.k, tail.threshold, tail.probability, tail.gamma, tail.events / tail.k
     k, t, s, gamma, p = (broadcast(part, aversion) for part in parts)
-    if np.isfinite(limit).any() or (np.abs(broadcast(own, aversion) + retention - t) > 0).any():
+    if (
+        np.isfinite(limit).any()
+        or (np.abs(broadcast(per_replicate, aversion) + retention - t) > 0).any()
+    ):
         raise InputError(
             "Soltane's confidence interval is for unlimited cover above the threshold of the fit. "
             "Give retention='threshold' and no limit, or leave out method."
         )
     formula = _corrected_premium_variance if corrected else _printed_premium_variance
     unit = t * s ** (1 / aversion) / np.sqrt(k)
-    return _limits(tail, value, unit, formula(gamma, p, aversion), z)
+    return _limits(tail, quantity.value, unit, formula(gamma, p, aversion), z)
 
 
 def _printed_mean_variance(gamma: Floats, p: Floats) -> Floats:
@@ -98,7 +94,7 @@ def _printed_mean_variance(gamma: Floats, p: Floats) -> Floats:
 
 
 def _corrected_mean_variance(gamma: Floats, p: Floats) -> Floats:
-    """V by the delta method: a part from the curve, and a part from the index."""
+    """V by the delta method: a part from the Kaplan-Meier estimate, and a part from gamma."""
     gap, c = 1 - gamma, 1 - 2 * p * (1 - gamma)
     return (gamma / gap) ** 2 * (p / c + 1 / (p * gap**2))
 
@@ -111,30 +107,23 @@ def _printed_premium_variance(gamma: Floats, p: Floats, aversion: Floats) -> Flo
 
 
 def _corrected_premium_variance(gamma: Floats, p: Floats, aversion: Floats) -> Floats:
-    """V by the delta method: a part from the tail probability, and a part from the index."""
+    """V by the delta method: a part from the exceedance probability of t, and one from gamma."""
     gap = 1 - aversion * gamma
     return (gamma / gap) ** 2 * (p + aversion**2 / (p * gap**2))
 
 
-def _pareto_tail(tail: TailFit | None) -> TailFit:
-    if tail is None or tail.model != "pareto":
+def _pareto_tail(quantity: Quantity) -> ParetoTail:
+    if (tail := quantity.fitted.pareto_tail) is None:
         raise InputError(
             "Soltane's confidence interval needs a Pareto tail. Apply the measure to "
             "fit_tail(sample, model='pareto'), or leave out method."
         )
-    if tail.curve.sample.scheme == "truncated":
-        raise InputError(
-            f"Soltane's confidence interval has no theory for truncated data. {_REMEDY}"
-        )
+    require(tail.sample, "Soltane's confidence interval", "complete", "censored", remedy=_REMEDY)
     return tail
 
 
-def _uncensored_share(tail: TailFit) -> Floats:
-    return np.asarray(tail._events / tail.k)
-
-
-def _limits(tail: TailFit, value: Values, unit: Floats, variance: Floats, z: float) -> Interval:
-    """Normal limits with the standard error unit * sqrt(variance), where there is one."""
+def _limits(tail: ParetoTail, value: Floats, unit: Floats, variance: Floats, z: float) -> Interval:
+    """Normal confidence limits with the standard error unit * sqrt(variance), if there is one."""
     infinite = np.isinf(value)
     _warn_of_one_sample(
         tail, infinite, "The estimate is infinite, so Soltane's confidence limits are NaN."
@@ -148,7 +137,7 @@ def _limits(tail: TailFit, value: Values, unit: Floats, variance: Floats, z: flo
     return normal_limits(value, np.where(infinite, np.nan, unit * np.sqrt(variance)), z)
 
 
-def _warn_of_one_sample(tail: TailFit, holds: Booleans, message: str) -> None:
-    """A batch gets no warning: its NaN limits count as misses."""
+def _warn_of_one_sample(tail: ParetoTail, holds: Booleans, message: str) -> None:
+    """A batch gets no warning: its NaN confidence limits count as misses."""
     if np.ndim(tail.threshold) == 0 and holds.any():
         warn(f"{message} {_REMEDY}")

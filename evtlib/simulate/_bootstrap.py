@@ -6,8 +6,9 @@ from scipy import special, stats
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, plain, quiet
 from evtlib._errors import InputError
-from evtlib._fit.resampling import chunks
-from evtlib._results import Estimate, Interval, normal_limits
+from evtlib._inference import Estimate, Interval, with_intervals
+from evtlib._inference.bootstrap import chunks
+from evtlib._inference.estimate import normal_limits
 
 
 @quiet
@@ -69,4 +70,4 @@ def bootstrap_mean(
     def student(z: float) -> Interval:
         return normal_limits(centre, se, stats.t.ppf(special.ndtr(z), m - 1))
 
-    return Estimate(centre, se, _limits={"student": student})
+    return with_intervals(centre, se, {"student": student})

@@ -5,7 +5,7 @@ import numpy as np
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, plain, quiet
 from evtlib._errors import InputError
-from evtlib._results import Estimate, Interval
+from evtlib._inference import Estimate, Interval
 from evtlib.simulate._mean import Mean
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._arrays import Distribution, Floats, quiet
+from evtlib._data import Sample
 from evtlib._errors import InputError
-from evtlib._sample import Sample
 
 _PIECE = 30_000  # SciPy takes half the time on pieces that fit the cache. No draw depends on this.
 

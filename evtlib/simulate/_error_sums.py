@@ -6,9 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from evtlib._arrays import ArrayLike, Floats, Integers, quiet
+from evtlib._data import Sample
 from evtlib._errors import InputError
-from evtlib._results import Estimate, IndexPath, Interval
-from evtlib._sample import Sample
+from evtlib._inference import Estimate, Interval
+from evtlib.index._path import IndexPath
 from evtlib.risk import RiskPath
 from evtlib.simulate._coverage import covers, limits_of, scores
 from evtlib.simulate._mean import Mean

@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from typing_extensions import TypeAliasType
 
+from evtlib._data import Sample
 from evtlib._errors import InputError
-from evtlib._sample import Sample
 from evtlib.simulate import _identity
 from evtlib.simulate._design import Design
 from evtlib.simulate._error_sums import ErrorSums, EstimatorResult, sum_errors

@@ -9,7 +9,7 @@ from evtlib import _checks
 from evtlib._arrays import Distribution
 from evtlib._display import brief
 from evtlib._errors import InputError
-from evtlib._fit.resampling import chunks
+from evtlib._inference.bootstrap import chunks
 from evtlib.simulate import _progress
 from evtlib.simulate._backend import Backend, Folder
 from evtlib.simulate._checkpoint import Checkpoint

@@ -20,16 +20,18 @@ JOBS = {
     "_reading": "users' files",
     "bayes": "posteriors of the index",
     "regression": "covariates",
-    "risk": "functionals of a fit",
+    "risk": "risk measures",
     "diagnostics": "checks on a fit",
-    "_fit": "tail models and parametric fits",
+    "_tail": "tail models, joined to the curve",
     "index": "paths over k, and the choice of k",
-    "_likelihood": "searches, profile limits and posterior kernels",
+    "_parametric": "the one likelihood, and each family",
     "_empirical": "survival curves",
-    "_distributions": "laws SciPy lacks",
+    "_distributions": "not in SciPy",
     "_series": "blocks, clusters",
-    "_sample": "what goes in",
-    "_results": "what comes out",
+    "_intervals": "the table of interval methods",
+    "_fitted": "the protocol of a fitted distribution",
+    "_inference": "estimates, Newton, profiles, the bootstrap",
+    "_data": "Sample, the risk table",
     "_public": "public names",
     "_checks": "validation",
     "_parameters": "of a notebook",
@@ -53,8 +55,8 @@ if __name__ == "__main__":
     barred = {name.removeprefix("evtlib.") for name in forbidden["source_modules"]}
     lowest = max(depth for depth, row in enumerate(rows) if barred & set(row))
 
-    fig = plt.figure(figsize=(4, 6.1))
-    ax = fig.add_axes((0, 0.055, 1, 0.935), xlim=(-0.11, 1.02), ylim=(len(rows), -0.05))
+    fig = plt.figure(figsize=(4, 7.5))
+    ax = fig.add_axes((0, 0.045, 1, 0.945), xlim=(-0.11, 1.02), ylim=(len(rows), -0.05))
     ax.set_axis_off()
     centred = {"ha": "center", "va": "center", "color": INK, "size": 9.5}
     for depth, row in enumerate(rows):

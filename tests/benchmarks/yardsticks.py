@@ -40,9 +40,10 @@ def hill_and_its_floor():
     assert_allclose(censored().gamma[k - 1] * observed[x.argsort()[-k:]].mean(), by_hand, rtol=1e-7)
     yield cost("From a raw array", *best_times(lambda: evt.index.hill(x), floor, rounds=40), 1.5)
     yield cost("Censored, Sample included", *best_times(censored, floor, rounds=40), 2)
-    for name, work in [("Complete", partial(evt.index.hill, x)), ("Censored", censored)]:
-        times = best_times(lambda work=work: work().se, floor, rounds=20)
-        yield cost(f"{name}, and its errors read", *times)
+    cases = [("Complete", partial(evt.index.hill, x), 2), ("Censored", censored, 2.5)]
+    for name, work, target in cases:
+        times = best_times(lambda work=work: work().se, floor, rounds=40)
+        yield cost(f"{name}, and its errors read", *times, target)
 
 
 def paths_and_tailestim():
@@ -88,7 +89,7 @@ def kaplan_meier_and_statsmodels():
         curve, partial(_kaplan_meier, *data), partial(SurvfuncRight, *data), rounds=7
     )
     yield gain("The curve and its variance", times[0], times[2], ("at least", 1.5))
-    yield gain("The whole life table", times[1], times[2])
+    yield gain("The whole life table", times[1], times[2], ("over", 1))
 
 
 def kaplan_meier_and_lifelines():
@@ -196,7 +197,7 @@ def _plain_cell(samples):
 
 
 def lpc_fit_and_nelder_mead():
-    """An LPC fit to 1,000 censored values, against Nelder-Mead on the law's own functions."""
+    """An LPC fit to 1,000 censored values, against Nelder-Mead on its own SciPy functions."""
     design = evt.simulate.Design(evt.lpc(1.5, 10), censoring=stats.expon(scale=10))
     sample, law, c = design.draw(1000, rng=0), design.law.dist, design.law.args[2]
     seen, censored = sample.values[sample.observed], sample.values[~sample.observed]

@@ -149,3 +149,10 @@ def test_the_users_style_does_not_reach_the_ledgers_picture(tmp_path):
     with mpl.rc_context({"axes.facecolor": "black", "savefig.transparent": True}):
         ledger_plot.save([], tmp_path / "dark.png")
     assert (tmp_path / "plain.png").read_bytes() == (tmp_path / "dark.png").read_bytes()
+
+
+@pytest.mark.slow
+def test_a_chapter_runs_without_the_vector_code_that_only_some_processors_have(command, toy):
+    found = "np.show_config(mode='dicts')['SIMD Extensions'].get('found', [])"
+    source = toy(f"import numpy as np; assert not any('512' in x or 'V4' in x for x in {found})")
+    assert command(source, "verify", "--update") == (0, "")

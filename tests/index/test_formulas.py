@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 import evtlib as evt
 from evtlib import index
-from evtlib._arrays import PIECE
 
 
 def log_excesses(y, k):
@@ -135,14 +134,14 @@ def test_soltanes_aids_index(aids):
 
 
 @pytest.mark.parametrize("scheme", ["complete", "censored"])
-def test_a_path_of_many_pieces_has_the_plain_sums_at_their_seams(scheme):
+def test_a_long_path_has_the_plain_sums_all_along(scheme):
     rng = np.random.default_rng(0)
-    x = np.sort(1 + rng.pareto(2, 3 * PIECE + 7))[::-1]
+    x = np.sort(1 + rng.pareto(2, 75_007))[::-1]
     seen = (rng.random(x.size) < 0.7) | (scheme == "complete")
     sample = evt.Sample(x, observed=seen)
     hill, moment = evt.index.hill(sample), evt.index.moment(sample)
     extended = evt.index.extended_pareto(sample)
-    for k in [PIECE - 1, PIECE, PIECE + 1, PIECE + 2, 2 * PIECE + 1, x.size - 1]:
+    for k in [24_999, 25_000, 25_001, 25_002, 50_001, x.size - 1]:
         logs, p = np.log(x[:k] / x[k]), seen[:k].mean()
         m1, m2 = logs.mean(), (logs**2).mean()
         assert hill.at(k).value == pytest.approx(m1 / p, rel=1e-11)

@@ -1,0 +1,112 @@
+"""Who is at risk at each value. Nothing else counts risk sets."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from evtlib._arrays import Booleans, Floats, Integers, append, prepend, reverse_cumsum
+from evtlib._data.sample import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SORTED_BOUNDS: WeakKeyDictionary[Sample, Floats] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class RiskTable:
+    """A row for each value, in ascending order.
+
+    Tied values leave the risk set one at a time, so that the replicates of a batch have equal
+    numbers of rows. They leave from the smallest upwards, or under truncation ``downwards``.
+    """
+
+    values: Floats
+    at_risk: Floats
+    events: Booleans
+    downwards: bool
+
+    def at_risk_by_value(self) -> Floats:
+        """The size of the risk set before any of the values tied with a row has left it."""
+        if self.downwards:
+            return at_end_of_tie(self.values, self.at_risk)
+        first_of_tie = prepend(True, last_of_tie(self.values)[..., :-1])
+        return np.minimum.accumulate(np.where(first_of_tie, self.at_risk, np.inf), axis=-1)
+
+    def below_hole(self) -> Integers:
+        """Under truncation, how many rows lie below the highest risk set of one."""
+        alone = self.at_risk == 1
+        alone[..., 0] = True
+        return np.asarray(alone.shape[-1] - 1 - alone[..., ::-1].argmax(-1))
+
+    def to_frame(self, **columns: Floats) -> "pd.DataFrame":
+        """A row for each distinct value, with its counts and these columns."""
+        import pandas as pd
+
+        edges = np.flatnonzero(prepend(True, last_of_tie(self.values)))
+        first, after = edges[:-1], edges[1:]  # the rows of each distinct value
+        events = np.diff(prepend(0, self.events.cumsum())[edges])
+        counts = {
+            "value": self.values[first],
+            "at_risk": self.at_risk[after - 1 if self.downwards else first].astype(int),
+            "events": events,
+            "censored": after - first - events,
+        }
+        return pd.DataFrame(counts | columns, copy=False)
+
+
+def risk_table(
+    sample: Sample,
+    *,
+    top: int | None = None,
+    downwards: bool = False,
+    weights: Floats | None = None,
+) -> RiskTable:
+    """The risk table of a sample, or its rows for the ``top`` largest values.
+
+    At risk at z are the values at or above z, each with its weight if there are any. Under
+    truncation, or if ``downwards`` is asked for, they are those at or below z whose truncation
+    bounds reach z, and they are counted as at least ``min_at_risk`` wherever there are so many
+    values up to z.
+    """
+    rows = (..., slice(-(top or sample.n), None))
+    values, events = sample.values[rows], sample.observed[rows]
+    size = values.shape[-1]
+    if sample.truncated_at is None and not downwards:
+        at_risk = np.arange(size, 0.0, -1) if weights is None else reverse_cumsum(weights[rows])
+        return RiskTable(values, at_risk, events, downwards=False)
+    rank = np.arange(sample.n - size + 1.0, sample.n + 1)
+    at_risk = np.maximum(rank - bounds_below(sample, values), np.minimum(rank, sample.min_at_risk))
+    return RiskTable(values, at_risk, events, downwards=True)
+
+
+def sorted_bounds(sample: Sample) -> Floats:
+    """The truncation bounds in ascending order. They are sorted once for each sample."""
+    if sample.truncated_at is None:
+        return np.full(sample.values.shape, np.inf)
+    if sample not in _SORTED_BOUNDS:
+        _SORTED_BOUNDS[sample] = np.sort(sample.truncated_at)
+    return _SORTED_BOUNDS[sample]
+
+
+def bounds_below(sample: Sample, points: Floats, *, or_at: bool = False) -> Integers:
+    """For each of some ascending points, the number of truncation bounds below it."""
+    rows = zip(*np.atleast_2d(sorted_bounds(sample), points), strict=True)
+    side: Literal["left", "right"] = "right" if or_at else "left"
+    counts = [np.searchsorted(*row, side=side) for row in rows]
+    return counts[0] if points.ndim == 1 else np.array(counts)
+
+
+def last_of_tie(ascending: Floats) -> Booleans:
+    """Marks the rows at which a step function takes the height that it has at that value."""
+    return append(ascending[..., 1:] > ascending[..., :-1], True)
+
+
+def at_end_of_tie(ascending: Floats, column: Floats) -> Floats:
+    """For each row, the entry of the last row that has the same value."""
+    size = ascending.shape[-1]
+    ends = np.where(last_of_tie(ascending), np.arange(size), size)
+    ends = np.minimum.accumulate(ends[..., ::-1], axis=-1)[..., ::-1]
+    return np.take_along_axis(column, ends, -1)

@@ -1,0 +1,76 @@
+"""Where a tail starts: from k, from a threshold, or from the data."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from evtlib import _checks
+from evtlib._arrays import ArrayLike, Floats, Integers, pick
+from evtlib._data import Sample, SampleLike, Scheme, require
+from evtlib._data.derived import raised_to
+from evtlib._errors import ANY_SIGN, FitError, InputError
+from evtlib._series import Excesses
+from evtlib.index._select import select_k
+
+
+class TailStart(NamedTuple):
+    sample: (
+        Sample  # a sample with the same tail, whose (rank + 1)-th largest value is the threshold
+    )
+    rank: Integers  # k, but at least 1: a replicate with an empty tail gets one excess of zero
+    k: Integers
+    threshold: Floats
+
+    def require_positive(self) -> None:
+        """Refuse one sample's threshold if it has no logarithm."""
+        if self.threshold.ndim == 0 and self.threshold <= 0:
+            raise InputError(
+                f"The threshold at k = {self.k}, {self.threshold:g}, is not positive, and the "
+                f"likelihood takes logarithms. Use a smaller k. {ANY_SIGN}"
+            )
+
+    def no_tail(self) -> FitError:
+        """The error for one sample that has no value above its threshold."""
+        return FitError(
+            f"The {self.k} largest values all equal the threshold, {self.threshold:g}, so they "
+            "show no tail. Use a larger k, and if this is a cap, mark the values at it as censored."
+        )
+
+
+def require_values(sample: SampleLike, task: str, *schemes: Scheme, batch: bool = True) -> Sample:
+    """`require`, for a task that locates a tail. Excesses have lost their threshold and rate."""
+    if isinstance(sample, Excesses):
+        raise InputError(
+            "A tail is fitted to values, not to excesses. For the level of a storm, use "
+            "fit_gpd(excesses).return_level(period)."
+        )
+    return require(sample, task, *schemes, batch=batch)
+
+
+def locate(
+    sample: Sample,
+    k: ArrayLike | None,
+    threshold: float | None,
+    default_k: Callable[[Sample], ArrayLike] = select_k,
+    *,
+    positive: bool = True,
+) -> TailStart:
+    if threshold is None:
+        count = _checks.ranks(default_k(sample) if k is None else k, sample.n)
+        _checks.per_replicate(count, sample.values.shape[:-1])
+        return TailStart(sample, count, count, pick(sample.values, sample.n - 1 - count))
+    if k is not None:
+        raise InputError("Give k or threshold, not both: each determines the other.")
+    threshold = (
+        _checks.positive_threshold(threshold)
+        if positive
+        else _checks.scalar(threshold, "threshold")
+    )
+    count = np.asarray((sample.values > threshold).sum(-1))
+    if count.ndim == 0:
+        _checks.exceeded(threshold, sample.values[-1])
+    above = raised_to(sample, threshold)
+    return TailStart(
+        above, np.asarray(np.maximum(count, 1)), count, np.full(count.shape, threshold)
+    )
