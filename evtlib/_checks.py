@@ -126,10 +126,26 @@ def truncation_bounds(data: object, values: Floats) -> Floats:
         what = f"above, like {float(values[bad][0])!r} against {float(bounds[bad][0])!r}"
         raise InputError(
             f"No value can be above its truncation bound, but {culprits(bad, what)}. Check that "
-            "the two columns share a unit and are not swapped. If a value was recorded but cut "
-            "off at a cap, it is censored, not truncated."
+            "the two columns share a unit. If a value is recorded only above its bound, as with a "
+            "deductible, give the bounds as entry. If it was recorded but cut off at a cap, it is "
+            "censored, not truncated."
         )
     return bounds
+
+
+def entries(data: object, values: Floats) -> Floats:
+    """One entry for all the values or one for each, and none above its value."""
+    entry = reals(data, "entry")
+    entry = entry if entry.ndim else np.full(values.shape, entry)
+    _one_each(entry, "entry", values.shape, "entry")
+    if (bad := values < entry).any():
+        what = f"below, like {float(values[bad][0])!r} against {float(entry[bad][0])!r}"
+        raise InputError(
+            f"No value can be below its entry, but {culprits(bad, what)}. Check that the two "
+            "columns share a unit and are not swapped. If the values are payments above a "
+            "deductible, or times since entry, add the entry to them."
+        )
+    return entry
 
 
 def indicators(data: object, name: str, shape: tuple[int, ...]) -> Booleans:

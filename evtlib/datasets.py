@@ -32,7 +32,7 @@ def names() -> list[str]:
     Examples
     --------
     >>> evt.datasets.names()[:3]
-    ['aids2', 'bmw', 'danish']
+    ['aids2', 'bmw', 'channing']
     """
     return sorted(_checksums())
 

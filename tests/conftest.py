@@ -183,3 +183,34 @@ def barriers():
         for found in axe.run(page, options=options).response["violations"]
         if found["impact"] in {"serious", "critical"}
     ]
+
+
+@pytest.fixture(scope="session")
+def channing():
+    """The residents who were ever at risk, with ages in months."""
+    return evt.datasets.load("channing").query("age > entry")
+
+
+@pytest.fixture(scope="session")
+def lives(channing):
+    """The same as a sample, in years."""
+    return evt.Sample(
+        channing["age"] / 12, observed=channing["event"], entry=channing["entry"] / 12
+    )
+
+
+@pytest.fixture(scope="session")
+def deductibles():
+    """Real liability losses in thousands, above invented deductibles."""
+    claims = evt.datasets.load("loss_alae")
+    claims = claims.assign(
+        loss=claims["loss"] / 1000, entry=np.resize([0, 5, 10, 25, 50, 100], 1500)
+    )
+    return claims.query("loss > entry")
+
+
+@pytest.fixture(scope="session")
+def above_deductibles(deductibles):
+    return evt.Sample(
+        deductibles["loss"], censored=deductibles["censored"], entry=deductibles["entry"]
+    )

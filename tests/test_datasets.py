@@ -7,6 +7,7 @@ import evtlib as evt
 ROWS = {
     "aids2": 2843,
     "bmw": 6146,
+    "channing": 462,
     "danish": 2167,
     "gehan": 42,
     "kidtran": 863,

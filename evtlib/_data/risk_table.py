@@ -32,8 +32,9 @@ class RiskTable:
         """The size of the risk set before any of the values tied with a row has left it."""
         if self.downwards:
             return at_end_of_tie(self.values, self.at_risk)
-        first_of_tie = prepend(True, last_of_tie(self.values)[..., :-1])
-        return np.minimum.accumulate(np.where(first_of_tie, self.at_risk, np.inf), axis=-1)
+        # From the right, the first of a tie is its last.
+        at_risk = np.broadcast_to(self.at_risk, self.values.shape)
+        return at_end_of_tie(-self.values[..., ::-1], at_risk[..., ::-1])[..., ::-1]
 
     def below_hole(self) -> Integers:
         """Under truncation, how many rows lie below the highest risk set of one."""
@@ -66,20 +67,47 @@ def risk_table(
 ) -> RiskTable:
     """The risk table of a sample, or its rows for the ``top`` largest values.
 
-    At risk at z are the values at or above z, each with its weight if there are any. Under
-    truncation, or if ``downwards`` is asked for, they are those at or below z whose truncation
-    bounds reach z, and they are counted as at least ``min_at_risk`` wherever there are so many
-    values up to z.
+    At risk at z are the values at or above z, each with its weight if there are any, less those
+    whose entry is not below z. Under right truncation, or if ``downwards`` is asked for, they are
+    those at or below z whose truncation bounds reach z. Under either truncation they are counted as
+    at least ``min_at_risk``, wherever so many values have yet to leave.
     """
     rows = (..., slice(-(top or sample.n), None))
     values, events = sample.values[rows], sample.observed[rows]
     size = values.shape[-1]
     if sample.truncated_at is None and not downwards:
-        at_risk = np.arange(size, 0.0, -1) if weights is None else reverse_cumsum(weights[rows])
+        remaining = np.arange(size, 0.0, -1) if weights is None else reverse_cumsum(weights[rows])
+        if sample.entry is None:
+            return RiskTable(values, remaining, events, downwards=False)
+        at_risk = remaining - _not_yet_entered(values, sample.entry[rows], weights)
+        if weights is None:
+            at_risk = np.maximum(at_risk, np.minimum(remaining, sample.min_at_risk))
         return RiskTable(values, at_risk, events, downwards=False)
     rank = np.arange(sample.n - size + 1.0, sample.n + 1)
     at_risk = np.maximum(rank - bounds_below(sample, values), np.minimum(rank, sample.min_at_risk))
     return RiskTable(values, at_risk, events, downwards=True)
+
+
+def _not_yet_entered(values: Floats, entry: Floats, weights: Floats | None) -> Floats:
+    """The number, or in one sample the weight, of the entries at or above each value."""
+    if weights is None:
+        return np.asarray(entry.shape[-1] - _count_below(np.sort(entry), values), dtype=float)
+    order = entry.argsort()
+    return append(reverse_cumsum(weights[order]), 0)[_count_below(entry[order], values)]
+
+
+def time_before_entry(sample: Sample, points: Floats) -> Floats:
+    """The sum of log(entry / point) over the entries above each of some positive points.
+
+    It is the part of the log-excesses over the point during which their rows were not at risk.
+    """
+    if sample.entry is None:
+        return np.zeros(())
+    entry, unit = np.sort(sample.entry), sample.values[..., -1:]
+    below = _count_below(entry, points, or_at=True)
+    sums = append(reverse_cumsum(np.log(entry / unit)), 0)
+    above = np.take_along_axis(sums, below, -1)
+    return np.asarray(above - (sample.n - below) * np.log(points / unit))
 
 
 def sorted_bounds(sample: Sample) -> Floats:
@@ -93,7 +121,11 @@ def sorted_bounds(sample: Sample) -> Floats:
 
 def bounds_below(sample: Sample, points: Floats, *, or_at: bool = False) -> Integers:
     """For each of some ascending points, the number of truncation bounds below it."""
-    rows = zip(*np.atleast_2d(sorted_bounds(sample), points), strict=True)
+    return _count_below(sorted_bounds(sample), points, or_at=or_at)
+
+
+def _count_below(ascending: Floats, points: Floats, *, or_at: bool = False) -> Integers:
+    rows = zip(*np.atleast_2d(ascending, points), strict=True)
     side: Literal["left", "right"] = "right" if or_at else "left"
     counts = [np.searchsorted(*row, side=side) for row in rows]
     return counts[0] if points.ndim == 1 else np.array(counts)

@@ -1,5 +1,6 @@
 """The data, and how they were observed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, Self, TypeAlias
 
@@ -8,14 +9,15 @@ from typing_extensions import TypeAliasType
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Booleans, Floats
-from evtlib._errors import InputError
+from evtlib._data.sorting import sort_with_bounds, sort_with_entry, sort_with_indicators
+from evtlib._errors import InputError, warn
 
-Scheme: TypeAlias = Literal["complete", "censored", "truncated"]
+Scheme: TypeAlias = Literal["complete", "censored", "truncated", "left-truncated"]
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Sample:
-    """Values of one variable, complete, right-censored or right-truncated.
+    """Values of one variable, complete, right-censored, or truncated on either side.
 
     Every estimator takes a ``Sample`` and adapts to the way it was observed. A list, an array
     or a Series may stand for a complete one.
@@ -32,11 +34,17 @@ class Sample:
     truncated_at : array_like, optional
         For each value, the truncation bound above which it would have left no record at all, or
         one bound for all. The bounds must be independent of the values. One may be infinite, or
-        equal to its value. A sample cannot be both censored and truncated.
+        equal to its value. A right-truncated sample cannot be censored too, or have an entry.
+    entry : array_like, optional
+        Left truncation: for each value, or for all, the level that it had to exceed to be recorded,
+        such as a deductible or an age at entry. The values stay on the ground-up scale, and may be
+        censored. The entries must be independent of them, and minus infinity is no truncation. A
+        row is at risk at t if ``entry < t <= value``. Results then describe ground-up values, given
+        that they exceed the smallest entry.
     min_at_risk : int, default 1
-        A floor on the risk sets of a truncated sample, for every estimator that uses them. A
-        risk set of one sends the Lynden-Bell estimate to zero, and a floor of 2 or more prevents
-        that, at the price of a little less weight in the tail.
+        A floor on the risk sets of a sample truncated on either side, for the product-limit
+        estimate and all that uses it. A risk set of one sends that estimate to zero, and a floor of
+        2 or more prevents it, at the price of some bias.
 
     Attributes
     ----------
@@ -47,6 +55,8 @@ class Sample:
         The censoring indicators, in the same order.
     truncated_at : ndarray or None
         The truncation bounds, in the same order.
+    entry : ndarray or None
+        The entries, in the same order.
     min_at_risk : int
         As given.
 
@@ -54,7 +64,13 @@ class Sample:
     ------
     InputError
         If the values are empty, missing or infinite, if the columns differ in length, if a
-        censoring indicator is not boolean or 0/1, or if a value is above its truncation bound.
+        censoring indicator is not boolean or 0/1, or if a value is above its truncation bound or
+        below its entry.
+
+    Warns
+    -----
+    TailWarning
+        If a value equals its entry. Such a row is never at risk, and is kept as censored.
 
     See Also
     --------
@@ -69,11 +85,14 @@ class Sample:
     (array([ 6.,  6.,  9., 13.]), array([ True, False, False,  True]))
     >>> evt.Sample([2, 1, 4], truncated_at=[5, 3, 6])
     Sample of 3 values, right-truncated
+    >>> evt.Sample([12, 7, 50], censored=[0, 0, 1], entry=[10, 5, 10])
+    Sample of 3 values, left-truncated, 1 right-censored
     """
 
     values: Floats
     observed: Booleans
     truncated_at: Floats | None
+    entry: Floats | None
     min_at_risk: int
 
     def __init__(
@@ -83,10 +102,11 @@ class Sample:
         observed: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         truncated_at: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
         min_at_risk: int = 1,
     ) -> None:
-        columns = _sorted(values, observed, censored, truncated_at, min_at_risk, ndim=1)
-        _fill(self, *columns, min_at_risk)
+        given = dict(observed=observed, censored=censored, truncated_at=truncated_at, entry=entry)  # noqa: C408
+        vars(self).update(vars(_checked(values, given, min_at_risk, ndim=1)))
 
     @classmethod
     def batch(
@@ -96,6 +116,7 @@ class Sample:
         observed: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         truncated_at: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
         min_at_risk: int = 1,
     ) -> Self:
         """Simulated replicates of one size, one in each row.
@@ -112,6 +133,8 @@ class Sample:
             one.
         truncated_at : array_like, optional
             The truncation bounds, in the shape of ``values``, or one bound for all.
+        entry : array_like, optional
+            The entries, in the shape of ``values``, or one entry for all.
         min_at_risk : int, default 1
             A floor on the risk sets of each truncated replicate, as for one `Sample`.
 
@@ -132,8 +155,8 @@ class Sample:
         Batch of 2 samples of 3 values, complete
         """
         batch = object.__new__(cls)
-        columns = _sorted(values, observed, censored, truncated_at, min_at_risk, ndim=2)
-        _fill(batch, *columns, min_at_risk)
+        given = dict(observed=observed, censored=censored, truncated_at=truncated_at, entry=entry)  # noqa: C408
+        vars(batch).update(vars(_checked(values, given, min_at_risk, ndim=2)))
         return batch
 
     @property
@@ -143,20 +166,25 @@ class Sample:
 
     @property
     def scheme(self) -> Scheme:
-        """How the data were observed, which is ``"complete"``, ``"censored"`` or ``"truncated"``.
+        """How the data were observed.
 
-        A sample is complete if no value is censored and no truncation bound is finite.
+        It is ``"truncated"`` if they are on the right, and ``"left-truncated"`` if they have an
+        entry, whether censored or not. Otherwise it is ``"censored"`` or ``"complete"``. Indicators
+        that censor nothing do not count, nor do bounds or entries that are all infinite.
         """
         if self.truncated_at is not None:
             return "truncated"
+        if self.entry is not None:
+            return "left-truncated"
         return "complete" if self.observed.all() else "censored"
 
     def __repr__(self) -> str:
-        state = {
-            "complete": "complete",
-            "censored": f"{(~self.observed).sum():,} right-censored",
-            "truncated": "right-truncated",
-        }[self.scheme]
+        facts = {
+            "right-truncated": self.truncated_at is not None,
+            "left-truncated": self.entry is not None,
+            f"{(~self.observed).sum():,} right-censored": not self.observed.all(),
+        }
+        state = ", ".join(fact for fact, holds in facts.items() if holds) or "complete"
         if self.min_at_risk > 1:
             state += f", at least {self.min_at_risk} at risk"
         what = "Sample" if self.values.ndim == 1 else f"Batch of {len(self.values):,} samples"
@@ -167,80 +195,80 @@ SampleLike = TypeAliasType("SampleLike", Sample | ArrayLike)
 
 
 def presorted(
-    values: Floats, observed: Booleans, truncated_at: Floats | None = None, min_at_risk: int = 1
+    values: Floats,
+    observed: Booleans,
+    min_at_risk: int = 1,
+    *,
+    truncated_at: Floats | None = None,
+    entry: Floats | None = None,
 ) -> Sample:
     """A sample of rows that are known to be valid and in order."""
+    columns = {"values": values, "observed": observed, "truncated_at": truncated_at, "entry": entry}
+    for column in columns.values():
+        if column is not None:
+            column.flags.writeable = False
     sample = object.__new__(Sample)
-    _fill(sample, values, observed, truncated_at, min_at_risk)
+    vars(sample).update(columns, min_at_risk=min_at_risk)
     return sample
 
 
-def _fill(
-    sample: Sample, values: Floats, observed: Booleans, bounds: Floats | None, min_at_risk: int
-) -> None:
-    for column in (values, observed, bounds):
-        if column is not None:
-            column.flags.writeable = False
-    vars(sample).update(
-        values=values, observed=observed, truncated_at=bounds, min_at_risk=min_at_risk
-    )
+def in_order(
+    values: Floats,
+    censored: Booleans | None,
+    min_at_risk: int = 1,
+    *,
+    truncated_at: Floats | None = None,
+    entry: Floats | None = None,
+) -> Sample:
+    """A sample of rows that are known to be valid. Infinite bounds truncate nothing."""
+    if truncated_at is not None and np.isfinite(truncated_at).any():
+        values, bounds = sort_with_bounds(values, truncated_at)
+        return presorted(values, np.ones(values.shape, bool), min_at_risk, truncated_at=bounds)
+    if entry is not None and np.isfinite(entry).any():
+        censored = (values == entry) | (False if censored is None else censored)
+        values, observed, entry = sort_with_entry(values, censored, entry)
+        return presorted(values, observed, min_at_risk, entry=entry)
+    if censored is None:
+        return presorted(np.sort(values), np.ones(values.shape, bool), min_at_risk)
+    return presorted(*sort_with_indicators(values, censored), min_at_risk)
 
 
-def _sorted(
-    data: object, observed: object, censored: object, bounds: object, min_at_risk: int, ndim: int
-) -> tuple[Floats, Booleans, Floats | None]:
-    """The values, censoring indicators and truncation bounds, checked and in order."""
-    values, is_censored = _checks.measurements(data, ndim), None
-    if observed is not None and censored is not None:
+def _checked(data: object, given: Mapping[str, object], min_at_risk: int, ndim: int) -> Sample:
+    """The sample of some values and of the other columns that were given."""
+    values, censored, bounds, entry = _checks.measurements(data, ndim), None, None, None
+    given = {name: column for name, column in given.items() if column is not None}
+    if {"observed", "censored"} <= given.keys():
         raise InputError("Give observed or censored, not both: each is the other's opposite.")
-    if observed is not None or censored is not None:
-        name, given = ("censored", censored) if observed is None else ("observed", observed)
-        is_censored = _checks.indicators(given, name, values.shape) ^ (name == "observed")
-        _checks.same_rows(data, given, name)
-    if _checks.count(min_at_risk, "min_at_risk") > 1 and bounds is None:
-        raise InputError("min_at_risk is for truncated data. Give truncated_at, or drop it.")
-    all_observed = np.ones(values.shape, dtype=bool)
-    if bounds is not None:
-        _checks.same_rows(data, bounds, "truncated_at")
-        if np.isfinite(bounds := _checks.truncation_bounds(bounds, values)).any():
-            if is_censored is not None and is_censored.any():
-                raise InputError(
-                    "A sample can be censored or truncated, but no estimator here takes both. "
-                    "Give the censoring indicators or truncated_at."
-                )
-            values, bounds = _sort_with_bounds(values, bounds)
-            return values, all_observed, bounds
-    if is_censored is None:
-        return np.sort(values), all_observed, None
-    return *_sort_with_indicators(values, is_censored), None
-
-
-def _sort_with_bounds(values: Floats, bounds: Floats) -> tuple[Floats, Floats]:
-    """Sorted values and their truncation bounds, which ascend among ties."""
-    # A value's leading bits, with its position in place of the rest, sort faster than argsort and
-    # give nearly its order. Complex numbers sort by their real parts, then by their imaginary
-    # ones, and on pairs that are nearly in order that is quick.
-    mask = (1 << values.shape[-1].bit_length()) - 1
-    order = values.view(np.int64) & ~mask
-    order |= np.arange(values.shape[-1])
-    order.sort()
-    order &= mask
-    pairs = np.empty(values.shape, dtype=complex)
-    pairs.real, pairs.imag = (np.take_along_axis(each, order, -1) for each in (values, bounds))
-    pairs.sort(kind="stable")
-    return pairs.real.copy(), pairs.imag.copy()
-
-
-def _sort_with_indicators(values: Floats, censored: Booleans) -> tuple[Floats, Booleans]:
-    """Sorted values and their censoring indicators, with censored values last among ties."""
-    if values.min() < 0:
-        order = np.lexsort((censored, values))
-        return np.take_along_axis(values, order, -1), ~np.take_along_axis(censored, order, -1)
-    # Non-negative floats are ordered like their bits. Shifting the sign bit out makes room for
-    # the indicator, so one plain sort does the work of lexsort in a fraction of its time.
-    keys = values.view(np.uint64) << np.uint64(1)
-    keys |= censored
-    keys.sort()
-    observed = (keys.astype(np.uint8) & 1) == 0
-    keys >>= np.uint64(1)
-    return keys.view(np.float64), observed
+    for name in given.keys() & {"observed", "censored"}:
+        censored = _checks.indicators(given[name], name, values.shape) ^ (name == "observed")
+    if _checks.count(min_at_risk, "min_at_risk") > 1 and not given.keys() & {
+        "truncated_at",
+        "entry",
+    }:
+        raise InputError(
+            "min_at_risk is for truncated data. Give truncated_at or entry, or drop it."
+        )
+    for name, column in given.items():
+        _checks.same_rows(data, column, name)
+    if "entry" in given:
+        entry = _checks.entries(given["entry"], values)
+    if "truncated_at" in given:
+        bounds = _checks.truncation_bounds(given["truncated_at"], values)
+    if bounds is not None and np.isfinite(bounds).any():
+        if censored is not None and censored.any():
+            raise InputError(
+                "A sample can be censored or truncated on the right, but no estimator here takes "
+                "both. Give the censoring indicators or truncated_at."
+            )
+        if entry is not None and np.isfinite(entry).any():
+            raise InputError(
+                "A sample can be truncated on the left or on the right, but no estimator here "
+                "takes both. Give entry or truncated_at."
+            )
+    if entry is not None and (idle := values == entry).any():
+        warn(
+            f"{_checks.culprits(idle, 'equal to the entry')}. Such a row is never at risk, so it "
+            "is kept as censored and adds nothing to an estimate. If rounding did this, lower "
+            "those entries by half a unit."
+        )
+    return in_order(values, censored, min_at_risk, truncated_at=bounds, entry=entry)

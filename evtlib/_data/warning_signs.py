@@ -3,6 +3,7 @@
 import numpy as np
 
 from evtlib._arrays import ArrayLike, Floats
+from evtlib._data.derived import smallest_entry
 from evtlib._data.sample import Sample
 from evtlib._errors import InputError, warn
 
@@ -68,7 +69,7 @@ def warn_of_threshold(sample: Sample, k: ArrayLike, threshold: ArrayLike) -> Non
             "rounded. Give a threshold midway between two distinct values."
         )
     near = min(max(20, sample.n // 20, _block(values, values[0]).stop), sample.n - 1)
-    if values[0] - start > values[near] - values[0]:
+    if values[0] - max(start, float(smallest_entry(sample))) > values[near] - values[0]:
         warn(
             f"The threshold, {start:g}, is far below the smallest value, {values[0]:g}, and the "
             "empty stretch distorts the fit. Check its unit, and subtract it from excesses."

@@ -3,12 +3,18 @@
 import numpy as np
 
 from evtlib._arrays import Booleans, Floats, append, prepend, quiet, reverse_cumsum
-from evtlib._data import RiskTable, Sample, SampleLike, require, risk_table
+from evtlib._data import RiskTable, Sample, SampleLike, Scheme, require, risk_table
+from evtlib._empirical.doubts import risk_set_doubt
 from evtlib._empirical.step_curve import StepCurve
 from evtlib._empirical.survival import SurvivalCurve
-from evtlib._errors import HOLE_REMEDY, warn
+from evtlib._errors import warn
 
-_NAMES = {"complete": "Empirical", "censored": "Kaplan-Meier", "truncated": "Lynden-Bell"}
+_NAMES: dict[Scheme, str] = {
+    "complete": "Empirical",
+    "censored": "Kaplan-Meier",
+    "left-truncated": "Kaplan-Meier",
+    "truncated": "Lynden-Bell",
+}
 
 
 def product_limit(sample: SampleLike) -> SurvivalCurve:
@@ -16,7 +22,8 @@ def product_limit(sample: SampleLike) -> SurvivalCurve:
 
     With :math:`d_j` events among :math:`r_j` at risk at the value :math:`z_j`, it is
     :math:`\prod_{z_j \le x} (1 - d_j / r_j)`: the empirical survival function of a complete
-    sample, and the estimator of Kaplan and Meier (1958) for a censored one.
+    sample, and the estimator of Kaplan and Meier (1958) for a censored one. With an entry, a row is
+    at risk only above it, and the estimate is conditional on exceeding the smallest entry.
 
     For a truncated sample it is that of Lynden-Bell (1971),
     :math:`1 - \prod_{z_j > x} (1 - d_j / r_j)`. At risk are then the values at or below
@@ -26,7 +33,7 @@ def product_limit(sample: SampleLike) -> SurvivalCurve:
     Parameters
     ----------
     sample : Sample or array_like
-        Complete, censored or truncated data: one sample, or a batch.
+        Data of any scheme: one sample, or a batch.
 
     Returns
     -------
@@ -37,7 +44,8 @@ def product_limit(sample: SampleLike) -> SurvivalCurve:
     -----
     TailWarning
         If a risk set holds only the values that leave it, so that the Lynden-Bell distribution
-        function is zero from there down. A batch gives no warning.
+        function is zero from there down. With an entry, if an early event has fewer than five at
+        risk, or if nobody is at risk over some stretch. A batch gives no warning.
 
     See Also
     --------
@@ -63,9 +71,10 @@ def product_limit(sample: SampleLike) -> SurvivalCurve:
     >>> evt.product_limit(evt.Sample([1, 2, 4], truncated_at=[3, 5, 6])).cdf([1, 2, 4])
     array([0.25, 0.5 , 1.  ])
     """
-    sample = require(sample, "The product-limit estimator", "complete", "censored", "truncated")
+    sample = require(sample, "The product-limit estimator", *_NAMES)
     curve = product_limit_curve(sample)
-    warn_of_hole(curve)
+    if curve.doubt:
+        warn(curve.doubt.message)
     return SurvivalCurve(curve)
 
 
@@ -127,7 +136,7 @@ def product_limit_curve(sample: Sample) -> StepCurve:
         _greenwood(table.events, table.at_risk),
         product_limit_curve,
         downwards=table.downwards,
-        below_hole=int(table.below_hole()) if table.downwards and table.values.ndim == 1 else 0,
+        doubt=risk_set_doubt(sample, table),
     )
 
 
@@ -136,7 +145,8 @@ def product_limit_heights(table: RiskTable) -> Floats:
     """The survival probability after the j smallest values, for j = 0, ..., n."""
     if table.downwards:
         return _downwards(np.log1p(-1 / table.at_risk))
-    if table.events.all():  # The product telescopes, and this form is exact.
+    if table.events.all() and table.at_risk.ndim == 1 and table.at_risk[0] == len(table.at_risk):
+        # The product telescopes, and this form is exact.
         heights = append(table.at_risk, 0) / table.at_risk[0]
         return np.broadcast_to(heights, (*table.values.shape[:-1], len(heights)))
     return prepend(1, 1 - table.events / table.at_risk).cumprod(-1)
@@ -150,16 +160,5 @@ def _downwards(log_factors: Floats) -> Floats:
 def _greenwood(d: Booleans, r: Floats) -> Floats:
     """What d events among r at risk add to the variance of the logarithm of the product."""
     variances = d / (r * (r - 1))
-    # A last value that is censored would give 0 / 0.
-    variances[..., -1] = np.where(d[..., -1], variances[..., -1], 0)
+    variances[np.isnan(variances)] = 0  # at a censored value with only itself at risk
     return variances
-
-
-def warn_of_hole(curve: StepCurve) -> None:
-    """Warn if a risk set of one leaves some values of one sample with no weight."""
-    if lost := curve.below_hole:
-        warn(
-            f"No smaller value has a truncation bound that reaches {curve.values[lost]:g}, so the "
-            f"Lynden-Bell distribution function is zero below it, and gives no weight to {lost:,} "
-            f"of the {curve.sample.n:,} values. {HOLE_REMEDY}"
-        )

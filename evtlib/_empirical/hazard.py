@@ -9,6 +9,7 @@ from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Values, plain, prepend, quiet, step_function
 from evtlib._data import Sample, SampleLike, require, risk_table
 from evtlib._display import Shown, number, summary
+from evtlib._empirical.doubts import warn_of_entry
 from evtlib._empirical.survival import at_distinct_values
 from evtlib._inference.estimate import Interval, normal_score
 
@@ -133,7 +134,7 @@ def nelson_aalen(sample: SampleLike) -> CumulativeHazard:
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
 
     Returns
     -------
@@ -143,7 +144,7 @@ def nelson_aalen(sample: SampleLike) -> CumulativeHazard:
     Raises
     ------
     InputError
-        If the sample is truncated.
+        If the sample is right-truncated.
 
     See Also
     --------
@@ -163,7 +164,8 @@ def nelson_aalen(sample: SampleLike) -> CumulativeHazard:
     >>> hazard.cumulative_hazard(3)
     0.75
     """
-    sample = require(sample, "The Nelson-Aalen estimator", "complete", "censored")
+    sample = require(sample, "The Nelson-Aalen estimator", "complete", "censored", "left-truncated")
+    warn_of_entry(sample)
     at_risk = risk_table(sample).at_risk_by_value()
     steps = sample.observed / at_risk
     variance = (steps / at_risk).cumsum(-1)

@@ -26,6 +26,7 @@ from evtlib._arrays import (
 )
 from evtlib._data import Sample
 from evtlib._data.risk_table import last_of_tie
+from evtlib._empirical.doubts import RiskSetDoubt
 from evtlib._errors import InputError
 from evtlib._fitted import Fitted, Integral, StandardErrors
 from evtlib._inference import Estimate, Interval, with_intervals
@@ -46,7 +47,7 @@ class StepCurve(Fitted):
     variances: Floats
     estimator: Callable[[Sample], "StepCurve"]
     downwards: bool = False
-    below_hole: int = 0  # how many values of one sample a risk set of one leaves with no weight
+    doubt: RiskSetDoubt | None = None
 
     has_tail = False
 

@@ -126,7 +126,7 @@ class Estimate(Shown):
         Every estimate has the method ``"normal"``, whose confidence limits are NaN where the
         standard error is. That is the default, unless the function that made the estimate names
         another. `evtlib.risk` describes the methods of a risk measure, and `ParametricFit.params`
-        and `TailFit.gamma` those of a parameter.
+        and ``TailFit.gamma`` those of a parameter.
 
         Parameters
         ----------

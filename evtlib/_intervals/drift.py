@@ -16,6 +16,8 @@ from scipy import special
 
 from evtlib._arrays import Booleans, Floats, append, quiet
 from evtlib._data import risk_table
+from evtlib._data.derived import largest
+from evtlib._data.risk_table import time_before_entry
 from evtlib._fitted import ParetoTail
 
 _RATES = 2 ** np.arange(-1.5, 2.1, 0.5)[:, None]  # -rho
@@ -66,11 +68,15 @@ def drift_posterior(tail: ParetoTail) -> DriftPosterior:
     table = risk_table(tail.sample, top=(depth := max(int(k.max()), 1)))
     logs = np.log(np.maximum(table.values[..., ::-1] / tail.threshold[..., None], 1))
     survival = tail.heights[..., -2 : -depth - 2 : -1]
-    events, at_risk = table.events[..., ::-1].astype(float), table.at_risk[..., ::-1]
+    events, at_risk = table.events[..., ::-1].astype(float), np.arange(1.0, depth + 1)
     if table.downwards:  # under truncation each value counts for its mass
         at_risk = survival * np.asarray(tail.events / tail.probability)[..., None]
         events = np.diff(at_risk, prepend=0)
-    return _on_grid(events, at_risk * -np.diff(append(logs, 0)), survival, np.arange(depth) < k)
+    exposure = at_risk * -np.diff(append(logs, 0))
+    if tail.sample.entry is not None:  # less the part of each spacing that lies before an entry
+        lower_ends = tail.threshold[..., None] * np.exp(append(logs[..., 1:], 0))
+        exposure -= np.diff(time_before_entry(largest(tail.sample, depth), lower_ends), prepend=0)
+    return _on_grid(events, exposure, survival, np.arange(depth) < k)
 
 
 def _on_grid(

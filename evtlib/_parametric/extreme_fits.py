@@ -92,7 +92,7 @@ def fit_gev(
     >>> fit.return_level(100)
     4.688 (se 0.1588; 95% confidence interval 4.49 to 5.261), of the block maximum
     """
-    sample = require(maxima, "fit_gev", "complete", batch=False)
+    sample = require(maxima, "fit_gev", "complete", batch=False, early_entry=False)
     fit = extreme_value_fit("GEV", sample, method)
     warn_of_cap(sample, sample.n)
     warn_of_ties(sample)
@@ -131,8 +131,8 @@ def fit_gpd(
     Raises
     ------
     InputError
-        If an excess is negative, if the data are truncated, too few or a batch, or if they are
-        censored and the method is not ``"likelihood"``.
+        If an excess is negative, if the data are right-truncated, too few or a batch, or if they
+        are censored and the method is not ``"likelihood"``.
     FitError
         If the likelihood has no maximum, or another method has no solution.
 
@@ -166,7 +166,7 @@ def fit_gpd(
       loglik  -485.094
       aic     974.187
     """
-    sample = require(excesses, "fit_gpd", "complete", "censored", batch=False)
+    sample = require(excesses, "fit_gpd", "complete", "censored", "left-truncated", batch=False)
     if negative := int((sample.values < 0).sum()):
         raise InputError(
             f"Excesses cannot be negative, but {negative} of these are. Keep the values above "
@@ -195,7 +195,7 @@ def extreme_value_fit(
 ) -> ExtremeValueFit:
     """The checked fit to one sample. A caller with other options gives its own remedy."""
     if _checks.choice(method, "method", ["likelihood", *_EXPLICIT[family]]) != "likelihood":
-        require(sample, f"The method {method!r}", "complete")
+        require(sample, f"The method {method!r}", "complete", early_entry=False)
     require_observed(sample, f"A {family} fit", remedy or "Use more data.")
     gamma, scale, loc, covariance = (each[0] for each in _solve(family, method, sample))
     if not (np.isfinite(gamma) and 0 < scale < np.inf):

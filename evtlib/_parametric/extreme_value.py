@@ -54,7 +54,7 @@ class GPD(ExtremeValueFamily):
     name = "GPD"
 
     def logsf(self, y: Floats, /, gamma: Floats, log_scale: Floats) -> Floats:
-        return -cumulative_hazard(gamma, y * np.exp(-log_scale))
+        return -cumulative_hazard(gamma, np.maximum(y, 0) * np.exp(-log_scale))
 
     def logpdf(self, y: Floats, /, gamma: Floats, log_scale: Floats) -> Floats:
         return (1 + gamma) * self.logsf(y, gamma, log_scale) - log_scale
@@ -119,6 +119,8 @@ class ExtremeValueFit(Parametric):
         return np.asarray(thetas[:, : len(self.theta)])
 
     def estimate_quantile(self, level: Floats, exceedance: Floats) -> Estimate:
+        if self._lower_end > 0:  # the formulas below are for excesses from zero
+            return super().estimate_quantile(level, exceedance)
         log_level = np.where(level < exceedance, np.log(level), np.log1p(-exceedance))
         hazard = -np.log(-log_level if self.is_gev else exceedance)
         value = self.family.value(standard_excess(self.theta[0], hazard))

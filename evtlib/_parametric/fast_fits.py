@@ -44,6 +44,7 @@ def fit_excesses(sample: Sample, k: Integers, thresholds: Floats) -> Solution:
     """A GPD fit to the k largest values less the threshold, for each k. Replicates take turns."""
     descending = np.atleast_2d(sample.values)[:, ::-1]
     observed = np.atleast_2d(sample.observed)[:, ::-1]
+    entry = None if sample.entry is None else np.sort(np.atleast_2d(sample.entry))[:, ::-1]
     rows = np.arange(len(k)) % len(descending)
     blocks = np.split(np.arange(len(k)), np.flatnonzero(np.diff(k.cumsum() // _MOST_EXCESSES)) + 1)
     parts = []
@@ -55,15 +56,24 @@ def fit_excesses(sample: Sample, k: Integers, thresholds: Floats) -> Solution:
         unit = np.where(seen.sum(-1) >= FEWEST_OBSERVED, y[:, 0], np.nan)
         y /= unit[:, None]
         y *= inside
-        parts.append(_fit(Rows(y, inside.astype(float), seen.astype(float)), 0, unit, gev=False))
+        entries = None
+        if entry is not None:  # those above a threshold belong to values above it
+            late = np.maximum(entry[top] - thresholds[block, None], 0) / unit[:, None]
+            entries = Rows(late, (late > 0).astype(float), np.zeros(late.shape))
+        excesses = Rows(y, inside.astype(float), seen.astype(float), entries)
+        parts.append(_fit(excesses, 0, unit, gev=False))
     return Solution(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _fit(rows: Rows, origin: Floats | float, unit: Floats, *, gev: bool) -> Solution:
     short = rows if gev else condensed(rows)
     best = maximise(gev_profile if gev else gpd_profile, rows, short)
-    w = (short.y - best.loc[:, None]) / best.scale[:, None]
-    covariance = invert(observed_information(w, short.weight, short.observed, best.gamma, gev=gev))
+
+    def information(part: Rows) -> Floats:
+        w = (part.y - best.loc[:, None]) / best.scale[:, None]
+        return observed_information(w, part.weight, part.observed, best.gamma, gev=gev)
+
+    covariance = invert(information(short) - (information(short.entries) if short.entries else 0))
     # A stationary point counts only if the likelihood curves down in every direction.
     is_maximum = ~np.isnan(covariance[:, 0, 0])
     estimates = best.gamma, best.scale * unit, origin + best.loc * unit

@@ -49,6 +49,10 @@ def gpd_profile(u: Floats, rows: Rows) -> Candidate:
     observed_logs, observed_shares = logs, shares
     if (events < rows.size).any():
         observed_logs, observed_shares = (dot(each, rows.observed) for each in terms)
+    if rows.entries:  # a value is at risk only from its entry on
+        w = 1 + theta[..., None] * rows.entries.y
+        logs = logs - dot(np.log(w), rows.entries.weight)
+        shares = shares - dot((w - 1) / w, rows.entries.weight)
     scale = logs / events / theta
     loglik = -events * (np.log(scale) + 1) - observed_logs
     score = (events * (1 - shares / logs) - observed_shares) / theta

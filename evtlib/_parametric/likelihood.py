@@ -55,12 +55,16 @@ class Terms(NamedTuple):
 
 def _terms(sample: Sample, entry: float | None) -> Iterator[Terms]:
     """The one statement of what each scheme contributes."""
-    require(sample, "The likelihood", "complete", "censored", "truncated")
+    require(sample, "The likelihood", "complete", "censored", "truncated", "left-truncated")
     values, observed = np.atleast_2d(sample.values), np.atleast_2d(sample.observed)
     yield _where(observed, "density", values)
     if not observed.all():
         yield _where(~observed, "above", values)
-    if entry is not None:
+    if sample.entry is not None:
+        entries = np.atleast_2d(sample.entry if entry is None else np.maximum(sample.entry, entry))
+        late = _where(entries > -np.inf, "above", np.where(entries > -np.inf, entries, values))
+        yield late._replace(weight=-late.weight)
+    elif entry is not None:
         yield Terms("above", np.full((1, 1), entry), np.full((1, 1), -float(sample.n)))
     if sample.truncated_at is not None:
         bounds = np.atleast_2d(sample.truncated_at)

@@ -51,8 +51,8 @@ def fit_lognormal(sample: SampleLike, *, threshold: float | None = None) -> Para
     Parameters
     ----------
     sample : Sample or array_like
-        One sample of positive values, complete or censored. At least five must be observed, three
-        of them distinct.
+        One sample of positive values, complete, censored or left-truncated. At least five must be
+        observed, three of them distinct.
     threshold : float, optional
         A known positive level below which nothing is recorded, as in `fit_lpc`.
 
@@ -66,8 +66,8 @@ def fit_lognormal(sample: SampleLike, *, threshold: float | None = None) -> Para
     Raises
     ------
     InputError
-        If a value is not positive or is below the threshold, or if the data are truncated, too few
-        or a batch.
+        If a value is not positive or is below the threshold, or if the data are right-truncated,
+        too few or a batch.
     FitError
         If no maximum is found, or if above a threshold the likelihood is highest in the limit of a
         Pareto distribution.

@@ -46,7 +46,7 @@ class LPC(LogLocationScale):
 
         A long sample is thinned for that, and the distinct maxima that it has become the starts.
         """
-        if not self.free_weight and threshold is None:
+        if not self.free_weight and threshold is None and sample.entry is None:
             return np.zeros((1, 2))
         y = self.standardise(sample.values[sample.observed])
         joins = np.quantile(y, special.expit(np.linspace(-1, 1, 15) * np.log(len(y))))
@@ -130,8 +130,8 @@ def fit_lpc(
     Parameters
     ----------
     sample : Sample or array_like
-        One sample of positive values, complete or censored. At least five must be observed, three
-        of them distinct.
+        One sample of positive values, complete, censored or left-truncated. At least five must be
+        observed, three of them distinct.
     threshold : float, optional
         A known positive level below which nothing is recorded. The parameters are then those of the
         whole distribution. The fit's ``distribution`` and its risk measures describe a recorded
@@ -148,8 +148,8 @@ def fit_lpc(
     Raises
     ------
     InputError
-        If a value is not positive or is below the threshold, or if the data are truncated, too few
-        or a batch.
+        If a value is not positive or is below the threshold, or if the data are right-truncated,
+        too few or a batch.
     FitError
         If no maximum is found, or if the likelihood is highest in a limit where the distribution is
         Pareto or lognormal alone.

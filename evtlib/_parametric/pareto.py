@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special, stats
 
 from evtlib._arrays import Distribution, Floats, quiet
-from evtlib._data import Sample, SampleLike
+from evtlib._data import Sample, SampleLike, risk_table
 from evtlib._inference import Estimate, Interval, with_intervals
 from evtlib._parametric.family import Family, Parameter
 from evtlib._parametric.fitted import Parametric
-from evtlib._parametric.positive_fits import checked_data, checked_fit
+from evtlib._parametric.positive_fits import checked_data, checked_fit, lower_end
 from evtlib._parametric.result import ParametricFit
 
 
@@ -45,7 +45,9 @@ class Pareto(Exponential, Family):
         """The maximum itself: alpha is the number of events over the sum of the log-excesses."""
         y, observed = np.atleast_2d(self.standardise(sample.values), sample.observed)
         origin = 0 if threshold else np.where(observed, y, np.inf).min(-1, keepdims=True)
-        log_alpha = np.log(observed.sum(-1) / np.maximum(y - origin, 0).sum(-1))[:, None]
+        entry = -np.inf if sample.entry is None else self.standardise(sample.entry)
+        exposure = np.maximum(y - np.fmax(entry, origin), 0).sum(-1)
+        log_alpha = np.log(observed.sum(-1) / exposure)[:, None]
         return np.asarray(log_alpha if threshold else np.c_[log_alpha, origin])
 
     def refit(self, batch: Sample, threshold: float | None, theta: Floats) -> Floats:
@@ -68,14 +70,17 @@ def pareto_fit(sample: Sample, threshold: float | None) -> Parametric:
     family = Pareto(threshold or float(sample.values[sample.observed][0]))
     (theta,) = family.start(sample, threshold)
     # The logarithm of the smallest value passes the true minimum by an exponential amount.
-    mean_gap = np.exp(-theta[0]) / (sample.values >= family.unit).sum()
+    mean_gap = (
+        np.exp(-theta[0]) / risk_table(sample).at_risk[sample.values.searchsorted(family.unit)]
+    )
     covariance = np.diag([1 / sample.observed.sum(), mean_gap**2][: len(theta)])
     return Parametric(family, sample, threshold, theta, covariance)
 
 
 def pareto_edge(sample: Sample, threshold: float | None) -> dict[str, Parametric]:
     """Above a threshold, many families have Pareto's distribution as a limit."""
-    return {} if threshold is None else {"Pareto": pareto_fit(sample, threshold)}
+    start = lower_end(sample, threshold)
+    return {} if start is None else {"Pareto": pareto_fit(sample, start)}
 
 
 @quiet
@@ -87,8 +92,8 @@ def fit_pareto(sample: SampleLike, *, threshold: float | None = None) -> Paramet
     Parameters
     ----------
     sample : Sample or array_like
-        One sample of positive values, complete or censored. At least five must be observed, three
-        of them distinct.
+        One sample of positive values, complete, censored or left-truncated. At least five must be
+        observed, three of them distinct.
     threshold : float, optional
         A known positive level, :math:`x_0`, at which the distribution starts. By default it starts
         at the smallest observed value, which is then a second parameter.
@@ -103,8 +108,8 @@ def fit_pareto(sample: SampleLike, *, threshold: float | None = None) -> Paramet
     Raises
     ------
     InputError
-        If a value is not positive or is below the threshold, or if the data are truncated, too few
-        or a batch.
+        If a value is not positive or is below the threshold, or if the data are right-truncated,
+        too few or a batch.
 
     Warns
     -----

@@ -18,6 +18,8 @@ class Rows:
     y: Floats
     weight: Floats
     observed: Floats
+    # The entries above zero, as censored rows of their own whose terms are subtracted.
+    entries: "Rows | None" = None
 
     @cached_property
     def size(self) -> Floats:
@@ -30,7 +32,8 @@ class Rows:
     def take(self, rows: Integers) -> "Rows":
         if len(rows) == len(self.y):
             return self
-        return Rows(self.y[rows], self.weight[rows], self.observed[rows])
+        entries = self.entries and self.entries.take(rows)
+        return Rows(self.y[rows], self.weight[rows], self.observed[rows], entries)
 
 
 def grouped(rows: Rows) -> Rows:
@@ -52,7 +55,7 @@ def grouped(rows: Rows) -> Rows:
 
     sizes = np.diff(cuts).astype(float)
     means = np.where(sizes > 0, np.minimum(sums(rows.y) / sizes, 1), 0)
-    return Rows(means, sizes, sums(rows.observed))
+    return Rows(means, sizes, sums(rows.observed), rows.entries and grouped(rows.entries))
 
 
 def condensed(rows: Rows) -> Rows:
@@ -78,4 +81,5 @@ def condensed(rows: Rows) -> Rows:
         kept = row[0, :whole].reshape(-1, _RUN)[~narrow].ravel()
         return np.concatenate([kept, row[0, whole:], short])[None]
 
-    return Rows(joined(rows.y, pairs), joined(rows.weight, counts), joined(rows.observed, counts))
+    weight, events = joined(rows.weight, counts), joined(rows.observed, counts)
+    return Rows(joined(rows.y, pairs), weight, events, rows.entries)

@@ -16,7 +16,7 @@ class TailEstimate:
 
     shape: TailShape
     covariance: Floats  # of (gamma, log scale), and under Hall's model also of (rho, weight)
-    # Of gamma with the tail probability. It is zero unless the sample is truncated.
+    # Of gamma with the tail probability. It is zero unless the sample is right-truncated.
     correlation: Floats | float = 0.0
     origin: Floats | float = 0.0  # from which the log scale of a quantile's interval is measured
     # For a Pareto tail, the number of complete values that would estimate gamma as well.

@@ -6,10 +6,10 @@ from evtlib import _checks
 from evtlib._arrays import ArrayLike, quiet
 from evtlib._data import Sample, SampleLike
 from evtlib._data.warning_signs import warn_of_threshold
-from evtlib._empirical.estimators import product_limit_curve, warn_of_hole
+from evtlib._empirical.estimators import product_limit_curve
 from evtlib._empirical.step_curve import StepCurve
 from evtlib._errors import warn
-from evtlib._tail.location import locate, require_values
+from evtlib._tail.location import locate, require_entered, require_values
 from evtlib._tail.models import MODELS, ModelName, TailModel
 from evtlib._tail.result import TailFit
 from evtlib._tail.spliced import Spliced
@@ -26,7 +26,7 @@ def fit_tail(
 
     ``"pareto"``
         A heavy tail, with Hill's (1975) estimator. Its quantiles are those of Weissman (1978). It
-        alone takes a truncated sample.
+        alone takes a right-truncated sample. It and ``"gpd"`` take one with an entry.
     ``"moment"``
         A tail of any kind, with the moment estimator M. The scale is
         :math:`t H_k (1 + H_k - M) / p`, with :math:`H_k` and M computed on the recorded values
@@ -57,8 +57,8 @@ def fit_tail(
     Returns
     -------
     TailFit
-        The whole estimated distribution, which the measures of `evtlib.risk` take. `TailFit.gamma`
-        and `TailFit.return_level` list the confidence intervals of each model.
+        The whole estimated distribution, which the measures of `evtlib.risk` take.
+        ``TailFit.gamma`` and `TailFit.return_level` list the confidence intervals of each model.
 
     Raises
     ------
@@ -114,6 +114,8 @@ def fit_tail(
       scale             6.194
     """
     chosen, data = checked_model(model, sample)
+    if isinstance(sample, Sample) and threshold is not None:  # data may have lost an early entry
+        require_entered(sample, _checks.scalar(threshold, "threshold"))
     return TailFit(splice(chosen, data, k, threshold))
 
 
@@ -146,13 +148,14 @@ def splice(
 
 def _warn_of_doubts(fit: Spliced, sample: Sample) -> None:
     """Warn where one sample contradicts its fitted tail, or gamma is in doubt."""
-    warn_of_hole(fit.body)
+    if (of_curve := fit.body.doubt) and of_curve.spoils_from <= fit.shape.threshold:
+        warn(of_curve.message)
     warn_of_threshold(sample, fit.k, fit.shape.threshold)
     if fit.largest < sample.values[-1]:
         warn(
             f"The fitted tail ends at {fit.largest:.9g}, below the largest value, "
             f"{sample.values[-1]:.9g}. Use model='gpd', which also allows for bounded censoring."
         )
-    if fit.body.below_hole <= fit.rank:  # of a hole in the tail, warn_of_hole has warned
+    if not of_curve or of_curve.below_hole <= fit.rank:  # of a hole in the tail has warned
         for doubt in fit.tail.doubts:
             warn(doubt)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evtlib import _checks
-from evtlib._arrays import ArrayLike, Floats, Integers, pick
+from evtlib._arrays import ArrayLike, Floats, Integers, only_where, pick
 from evtlib._data import Sample, SampleLike, Scheme, require
-from evtlib._data.derived import raised_to
+from evtlib._data.derived import raised_to, smallest_entry
 from evtlib._errors import ANY_SIGN, FitError, InputError
 from evtlib._series import Excesses
 from evtlib.index._select import select_k
@@ -48,6 +48,15 @@ def require_values(sample: SampleLike, task: str, *schemes: Scheme, batch: bool 
     return require(sample, task, *schemes, batch=batch)
 
 
+def require_entered(sample: Sample, threshold: float) -> None:
+    """Refuse a threshold at which no row of one sample has yet entered."""
+    if (least := smallest_entry(sample)).ndim == 0 and threshold < least:
+        raise InputError(
+            f"The threshold, {threshold:g}, is below every entry, and the data say nothing of the "
+            f"values between. Raise it to {float(least)!r} or more."
+        )
+
+
 def locate(
     sample: Sample,
     k: ArrayLike | None,
@@ -67,10 +76,10 @@ def locate(
         if positive
         else _checks.scalar(threshold, "threshold")
     )
+    require_entered(sample, threshold)
     count = np.asarray((sample.values > threshold).sum(-1))
     if count.ndim == 0:
         _checks.exceeded(threshold, sample.values[-1])
     above = raised_to(sample, threshold)
-    return TailStart(
-        above, np.asarray(np.maximum(count, 1)), count, np.full(count.shape, threshold)
-    )
+    start = only_where(threshold >= smallest_entry(sample), threshold)
+    return TailStart(above, np.asarray(np.maximum(count, 1)), count, start)

@@ -91,12 +91,15 @@ def _hall_k(sample: Sample) -> Integers:
 
 
 _NOT_TRUNCATED: tuple[Scheme, ...] = ("complete", "censored")
+_NOT_RIGHT_TRUNCATED: tuple[Scheme, ...] = (*_NOT_TRUNCATED, "left-truncated")
 MODELS = {
     model.name: model
     for model in (
-        TailModel("pareto", estimate_pareto, select_k, ("complete", "censored", "truncated")),
+        TailModel("pareto", estimate_pareto, select_k, (*_NOT_RIGHT_TRUNCATED, "truncated")),
         TailModel("moment", _moment, partial(select_k, estimator=moment), _NOT_TRUNCATED),
-        TailModel("gpd", _gpd, partial(select_k, estimator=gpd), _NOT_TRUNCATED, positive=False),
+        TailModel(
+            "gpd", _gpd, partial(select_k, estimator=gpd), _NOT_RIGHT_TRUNCATED, positive=False
+        ),
         TailModel("hall", estimate_hall, _hall_k, ("complete",)),
     )
 }

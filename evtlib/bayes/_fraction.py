@@ -120,7 +120,7 @@ def randomized_fraction(
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
     prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
         The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
     estimator : {"mean", "mode"}, default "mean"
@@ -142,8 +142,8 @@ def randomized_fraction(
     Raises
     ------
     InputError
-        If the sample is truncated, or if the posterior is improper at every k within the bounds. A
-        batch holds NaN for such a replicate.
+        If the sample is right-truncated, or if the posterior is improper at every k within the
+        bounds. A batch holds NaN for such a replicate.
 
     Warns
     -----
@@ -169,7 +169,7 @@ def randomized_fraction(
       median  1.393
       sd      0.02516
     """
-    sample = require(sample, "The posterior", "complete", "censored")
+    sample = require(sample, "The posterior", "complete", "censored", "left-truncated")
     (c, d), (low, high) = _pair(shapes, "shapes"), _pair(bounds, "bounds")
     if not (min(c, d) > 0 and 0 < low < high < 1):
         raise InputError(
@@ -208,7 +208,7 @@ def least_spread_fraction(
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
     prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
         The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
     estimator : {"mean", "mode"}, default "mean"
@@ -227,8 +227,8 @@ def least_spread_fraction(
     Raises
     ------
     InputError
-        If the sample is truncated, or if the posterior is improper at every k within the bounds. A
-        batch holds NaN for such a replicate.
+        If the sample is right-truncated, or if the posterior is improper at every k within the
+        bounds. A batch holds NaN for such a replicate.
 
     Warns
     -----
@@ -253,7 +253,7 @@ def least_spread_fraction(
     ((3.5, 4.0), 1.409)
     """
     sample, (low, high) = (
-        require(sample, "The posterior", "complete", "censored"),
+        require(sample, "The posterior", "complete", "censored", "left-truncated"),
         _pair(bounds, "bounds"),
     )
     if not 0 < low < high < 1:

@@ -42,7 +42,7 @@ def metropolis(
     Parameters
     ----------
     sample : Sample or array_like
-        One sample, complete or censored.
+        One sample, complete, censored or left-truncated.
     k : int, optional
         How many of the largest values to use.
     threshold : float, optional
@@ -71,8 +71,8 @@ def metropolis(
     Raises
     ------
     InputError
-        If the sample is truncated or a batch, if the threshold is not positive, if the prior rules
-        out every positive :math:`\alpha`, or if the posterior is improper.
+        If the sample is right-truncated or a batch, if the threshold is not positive, if the prior
+        rules out every positive :math:`\alpha`, or if the posterior is improper.
 
     Warns
     -----

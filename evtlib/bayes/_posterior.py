@@ -12,6 +12,7 @@ from evtlib._arrays import ArrayLike, Floats, Integers, Values, broadcast, pick,
 from evtlib._data import Sample, SampleLike, require, risk_table
 from evtlib._data.warning_signs import warn_of_threshold
 from evtlib._display import number, summary
+from evtlib._empirical.doubts import warn_of_entry
 from evtlib._empirical.estimators import product_limit_heights
 from evtlib._errors import InputError, warn, warn_of_overflow
 from evtlib._inference import Estimate, Interval, with_intervals
@@ -232,11 +233,11 @@ class Statistics(NamedTuple):
 
 
 def posterior_sample(sample: SampleLike) -> Sample:
-    return require_values(sample, "The posterior", "complete", "censored")
+    return require_values(sample, "The posterior", "complete", "censored", "left-truncated")
 
 
 def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
-    return np.rint(top.uncensored_share * top.count), top.mean_log_excess * top.count
+    return np.rint(top.uncensored_share * top.count), top.mean_exposure * top.count
 
 
 def statistics_above(sample: Sample, k: ArrayLike | None, threshold: float | None) -> Statistics:
@@ -284,7 +285,7 @@ def posterior(
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
     k : int or array_like, optional
         How many of the largest values to use. A batch also takes one for each replicate.
     threshold : float, optional
@@ -301,7 +302,7 @@ def posterior(
     Raises
     ------
     InputError
-        If the sample is truncated. Also if the threshold is not positive or the posterior is
+        If the sample is right-truncated. Also if the threshold is not positive or the posterior is
         improper, where a batch holds NaN.
 
     Warns
@@ -334,6 +335,7 @@ def posterior(
     if sample.values.ndim == 1 and np.isnan(alpha.shape):
         raise improper(found, at_zero=bool(conjugate.shape + found.events <= 0))
     warn_of_tail(sample, found)
+    warn_of_entry(sample)
     heights = product_limit_heights(risk_table(sample))
     return Posterior(
         alpha,
@@ -354,7 +356,7 @@ def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> Posterio
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
     prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
         The prior on :math:`\alpha`: Jeffreys', the maximal data information prior, or a `Gamma`.
 
@@ -367,7 +369,7 @@ def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> Posterio
     Raises
     ------
     InputError
-        If the sample is truncated.
+        If the sample is right-truncated.
 
     See Also
     --------
@@ -379,7 +381,7 @@ def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> Posterio
     >>> evt.bayes.posterior_path(np.exp([0, 1, 2, 3])).mode
     array([0.        , 0.33333333, 0.33333333])
     """
-    top = upper_tail(require(sample, "The posterior", "complete", "censored"))
+    top = upper_tail(require(sample, "The posterior", "complete", "censored", "left-truncated"))
     conjugate = conjugate_prior(prior)
     return PosteriorPath(
         conjugate.updated(*_statistics(top)), False, conjugate.name, top.k, top.threshold

@@ -8,6 +8,7 @@ from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet
 from evtlib._data import SampleLike, risk_table
 from evtlib._display import Shown, number, summary
+from evtlib._empirical.doubts import warn_of_entry
 from evtlib._empirical.estimators import product_limit_heights
 from evtlib._errors import InputError, warn_of_overflow
 from evtlib.bayes._posterior import PointEstimate, estimate_path, posterior_sample
@@ -102,7 +103,7 @@ def stable_phase(
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or censored data: one sample, or a batch.
+        Complete, censored or left-truncated data: one sample, or a batch.
     k_min, k_max : int
         The ends of the range, both included, from 1 to n - 1.
     prior : {"jeffreys", "mdi"} or Gamma, default "jeffreys"
@@ -118,8 +119,8 @@ def stable_phase(
     Raises
     ------
     InputError
-        If the sample is truncated. Also if there is no estimate at some k of the range, where a
-        batch holds NaN.
+        If the sample is right-truncated. Also if there is no estimate at some k of the range, where
+        a batch holds NaN.
 
     See Also
     --------
@@ -152,6 +153,7 @@ def stable_phase(
             f"The posterior is improper up to k = {k[np.isnan(alpha)][-1]}, where the largest "
             "values are all censored or all tied. Raise k_min, or use a proper prior."
         )
+    warn_of_entry(sample)
     return StablePhase(
         k,
         alpha=plain(alpha.mean(-1)),

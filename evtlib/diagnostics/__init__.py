@@ -3,6 +3,7 @@
 from evtlib import _public
 from evtlib.diagnostics._comparison import compare_fits, likelihood_ratio_test
 from evtlib.diagnostics._heavy_tail import heavy_tail_tests
+from evtlib.diagnostics._independence import quasi_independence_test
 from evtlib.diagnostics._information import effective_k, unseen_share
 from evtlib.diagnostics._pareto_tail import index_stability_test, tail_shape_test, total_time_test
 from evtlib.diagnostics._tests import TestResult, dispersion_test, ks_test
@@ -19,6 +20,7 @@ __all__ = [
     "likelihood_ratio_test",
     "mean_excess",
     "parameter_stability",
+    "quasi_independence_test",
     "tail_shape_test",
     "total_time_test",
     "unseen_share",

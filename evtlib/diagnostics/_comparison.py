@@ -127,10 +127,10 @@ def _of_one_sample(fits: object, task: str) -> list[ParametricFit]:
         )
     first = found[0]
     for fit in found:
-        arrays = (
-            (getattr(each.sample, name) for each in (fit, first)) for name in ("values", "observed")
-        )
-        if not all(np.array_equal(*pair) for pair in arrays) or fit.threshold != first.threshold:
+        ours, theirs = vars(fit.sample), vars(first.sample)
+        columns = ("values", "observed", "entry")
+        same_data = all(np.array_equal(ours[name], theirs[name]) for name in columns)
+        if not same_data or fit.threshold != first.threshold:
             raise InputError(
                 f"The {first.family} and {fit.family} fits differ in their data or threshold, "
                 "so their likelihoods cannot be compared. Fit both to one sample."

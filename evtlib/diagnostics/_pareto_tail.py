@@ -193,7 +193,9 @@ def index_stability_test(sample: SampleLike, k: int, larger_k: int) -> TestResul
       based on   estimates of 0.625 at k = 100 and 0.678 at k = 400
     """
     task = "index_stability_test"
-    sample = require(sample, task, "complete", "censored", "truncated", batch=False)
+    sample = require(
+        sample, task, "complete", "censored", "truncated", "left-truncated", batch=False
+    )
     first = _checks.count(k, "k")
     ks = _checks.ranks([first, _checks.count(larger_k, "larger_k", least=first + 1)], sample.n)
     hill = _hill(sample, ks)

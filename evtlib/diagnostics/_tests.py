@@ -188,7 +188,9 @@ def ks_test(
     """
     fitted, stream = parametric_part(fit, "ks_test"), _checks.generator(rng)
     sample, model = (
-        require(fitted.sample, "ks_test", "complete", remedy="See compare_fits."),
+        require(
+            fitted.sample, "ks_test", "complete", remedy="See compare_fits.", early_entry=False
+        ),
         fitted.distribution(fitted.theta),
     )
     total = _checks.count(replicates, "replicates")

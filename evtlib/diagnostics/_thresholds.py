@@ -100,7 +100,7 @@ def parameter_stability(
     Parameters
     ----------
     sample : Sample or array_like
-        One sample, complete or censored.
+        One sample, complete, censored or left-truncated.
     thresholds : array_like, optional
         In the unit of the data, and below the largest value. By default, up to 40 of the values,
         leaving from 20 to half of the sample above them.
@@ -117,8 +117,8 @@ def parameter_stability(
     Raises
     ------
     InputError
-        If the sample is truncated or a batch, if a threshold is infinite or has no value above it,
-        or if the data are too few for the default thresholds.
+        If the sample is right-truncated or a batch, if a threshold is infinite or has no value
+        above it, or if the data are too few for the default thresholds.
 
     See Also
     --------
@@ -135,7 +135,9 @@ def parameter_stability(
     """
     import pandas as pd
 
-    sample = require(sample, "parameter_stability", "complete", "censored", batch=False)
+    sample = require(
+        sample, "parameter_stability", "complete", "censored", "left-truncated", batch=False
+    )
     if thresholds is None:
         ranks = np.geomspace(20, max(sample.n // 2, 20), 40 * (sample.n >= 40)).astype(int)
         thresholds = np.unique(sample.values[::-1][ranks])

@@ -13,9 +13,12 @@ uncensored share :math:`p` of the k largest. If its variance on those values is
 The division presumes that the censoring times have a tail of the same kind as the values. Under a
 fixed policy limit or a closing date, only `hill`, for a heavy tail, and `gpd` remain valid.
 
+With an entry, `hill` and `gpd` count each value only from its entry on. The others refuse it,
+unless it is below every value.
+
 Under right truncation `hill` weights the log-excesses, and `benchaira` and `gardes_stupfler` are
 its alternatives. All three presume that the values and their truncation bounds have heavy
-tails. The other estimators refuse a truncated sample.
+tails. The other estimators refuse a right-truncated sample.
 """
 
 from evtlib import _public

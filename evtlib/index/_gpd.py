@@ -32,7 +32,7 @@ def gpd(sample: SampleLike, k: ArrayLike | None = None) -> IndexPath:
     Parameters
     ----------
     sample : Sample or array_like
-        Complete or right-censored data: one sample, or a batch.
+        Complete, right-censored or left-truncated data: one sample, or a batch.
     k : int or array_like of int, optional
         Where to compute it, from 1 to n - 1. Each k needs a fit of its own, so by default the path
         has every k up to 2,500 and then goes in steps of 5%.
@@ -46,7 +46,7 @@ def gpd(sample: SampleLike, k: ArrayLike | None = None) -> IndexPath:
     Raises
     ------
     InputError
-        If the sample is truncated or has only one value, or if a k is out of range.
+        If the sample is right-truncated or has only one value, or if a k is out of range.
 
     See Also
     --------
@@ -62,7 +62,7 @@ def gpd(sample: SampleLike, k: ArrayLike | None = None) -> IndexPath:
     >>> evt.index.gpd(evt.datasets.load("danish")["loss"], k=[50, 500]).gamma.round(3)
     array([0.638, 0.664])
     """
-    top = upper_tail(require(sample, "The GPD estimator", "complete", "censored"))
+    top = upper_tail(require(sample, "The GPD estimator", "complete", "censored", "left-truncated"))
     n = top.sample.n
     ks = _grid(n - 1) if k is None else np.unique(_checks.ranks(k, n))
     thresholds = top.threshold[..., ks - 1].T

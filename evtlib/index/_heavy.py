@@ -29,8 +29,11 @@ def hill(sample: SampleLike) -> IndexPath:
     Its variance is :math:`\gamma^2 / k`, and :math:`\gamma^2 / (kp)` under censoring, where it
     is divided by the uncensored share :math:`p` of the k largest values.
 
-    Under truncation each log-excess is weighted by its mass under the Lynden-Bell estimate (Worms
-    and Worms, 2016; Haouas et al., 2017). With :math:`r` the ratio of :math:`\gamma` to the
+    With an entry, a log-excess starts from that entry if it is above the threshold. The estimate is
+    still their sum over the number of observed values, with the same variance.
+
+    Under right truncation each log-excess is weighted by its mass under the Lynden-Bell estimate
+    (Worms and Worms, 2016; Haouas et al., 2017). With :math:`r` the ratio of :math:`\gamma` to the
     extreme value index of the truncation bounds, the variance is
     :math:`\gamma^2 (1 + r^2) / ((1 + r)(1 - r)^3 k)`. It needs :math:`r < 1`, and elsewhere the
     standard error is NaN.
@@ -38,7 +41,7 @@ def hill(sample: SampleLike) -> IndexPath:
     Parameters
     ----------
     sample : Sample or array_like
-        Complete, right-censored or right-truncated data: one sample, or a batch.
+        Data of any scheme: one sample, or a batch.
 
     Returns
     -------
@@ -85,8 +88,8 @@ def hill(sample: SampleLike) -> IndexPath:
 def hill_path(top: UpperTail) -> IndexPath:
     if top.sample.scheme == "truncated":
         return lynden_bell_hill(top)
-    if top.sample.scheme == "censored":  # where the general rule for the variance simplifies
-        gamma, share = top.mean_log_excess, top.uncensored_share
+    if top.sample.scheme in {"censored", "left-truncated"}:  # exposure over events
+        gamma, share = top.mean_exposure, top.uncensored_share
         gamma /= share
         return top.adapted_path("Hill", gamma, lambda: gamma**2 / share)
     return top.path("Hill", top.mean_log_excess, np.square)

@@ -52,7 +52,7 @@ def select_k(
     Parameters
     ----------
     sample : Sample or array_like
-        Complete, right-censored or right-truncated data: one sample, or a batch.
+        Data of any scheme: one sample, or a batch.
     method : {"auto", "root", "lepskii", "reiss-thomas", "amse"}, default "auto"
         One of the rules above.
     estimator : callable, default index.hill
@@ -101,7 +101,7 @@ def select_k(
     exponent = _checks.scalar(exponent, "exponent")
     if method == "amse" and estimator is not hill:
         raise InputError("The amse rule is for Hill's estimator. For another, use method='auto'.")
-    sample = require(sample, "select_k", "complete", "censored", "truncated")
+    sample = require(sample, "select_k", "complete", "censored", "truncated", "left-truncated")
     if method == "amse":
         require(sample, "The amse rule", "complete", "censored")
     if method == "root" and estimator is hill and k_min is k_max is None and _root_will_do(sample):

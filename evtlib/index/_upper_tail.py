@@ -14,6 +14,7 @@ import numpy as np
 from evtlib._arrays import Booleans, Floats, Integers, prepend, quiet
 from evtlib._data import Sample, SampleLike, require
 from evtlib._data.derived import largest
+from evtlib._data.risk_table import time_before_entry
 from evtlib._errors import InputError
 from evtlib.index._path import Conditions, IndexPath
 
@@ -48,7 +49,7 @@ class UpperTail:
 
     @cached_property
     def uncensored_share(self) -> Floats:
-        if self.sample.scheme != "censored":
+        if self.sample.observed.all():
             return np.broadcast_to(1.0, self.threshold.shape)
         events = self.sample.observed[..., :0:-1].cumsum(-1, dtype=np.int32)  # the fastest type
         return np.asarray(events / self.count)
@@ -65,6 +66,14 @@ class UpperTail:
     def mean_log_excess(self) -> Floats:
         """H_k = sum log(Y_i / Y_(k+1)) / k = sum i log(Y_i / Y_(i+1)) / k, over i <= k."""
         return self.running_mean(self.spacings * self.count)
+
+    @cached_property
+    def mean_exposure(self) -> Floats:
+        """The mean of log(Y_i / max(Y_(k+1), entry_i)): the log-excesses while at risk."""
+        if self.sample.entry is None:
+            return self.mean_log_excess
+        late = time_before_entry(self.sample, self.threshold) / self.count
+        return np.maximum(self.mean_log_excess - late, 0)
 
     @cached_property
     def log_variance(self) -> Floats:
@@ -110,8 +119,10 @@ class UpperTail:
         is k times its variance. Under censoring both are adapted as in Einmahl et al. (2008).
         Truncation has no such general rule, and is refused. ``gamma`` is modified in place.
         """
-        require(self.sample, f"The {name} estimator", "complete", "censored")
-        if self.sample.scheme == "complete":
+        if (
+            require(self.sample, f"The {name} estimator", "complete", "censored").scheme
+            == "complete"
+        ):
             k_variance = partial(variance, gamma)
         else:
             gamma /= self.uncensored_share
@@ -163,7 +174,8 @@ def _censored_variance(variance: Callable[[Floats], Floats], gamma: Floats, p: F
 
 
 def upper_tail(sample: SampleLike, k_max: int | None = None) -> UpperTail:
-    sample = require(sample, "An estimator over k", "complete", "censored", "truncated")
+    task = "An estimator over k"
+    sample = require(sample, task, "complete", "censored", "truncated", "left-truncated")
     if sample.n < 2:
         raise InputError("The sample has 1 value. A tail needs a threshold and a value above it.")
     return UpperTail(sample, k_max)

@@ -212,7 +212,9 @@ def pareto_qq(sample: SampleLike | TailFit, *, ax: Axes | None = None, **points:
 
 def plotting_positions(data: SampleLike) -> tuple[Floats, Floats, Floats]:
     """The observed values, the middle of the curve's step at each, and the size of that step."""
-    sample = require(data, "A plot", "complete", "censored", "truncated", batch=False)
+    sample = require(
+        data, "A plot", "complete", "censored", "truncated", "left-truncated", batch=False
+    )
     if not sample.observed.any():
         raise InputError("Every value is censored, so there is no quantile to plot.")
     heights, seen = fitted_of(product_limit(sample)).heights, sample.observed

@@ -37,6 +37,7 @@ def fit(
     observed: str | ArrayLike | None = None,
     censored: str | ArrayLike | None = None,
     truncated_at: str | ArrayLike | None = None,
+    entry: str | ArrayLike | None = None,
 ) -> TailRegression:
     r"""Fit a Pareto tail whose :math:`\log \alpha` is linear in covariates.
 
@@ -66,7 +67,10 @@ def fit(
         Censoring indicators as in `evtlib.Sample`, or the name of their column. Give at most one
         of the two.
     truncated_at : None
-        Truncated data are refused: this likelihood does not hold for them.
+        Right-truncated data are refused: this likelihood does not hold for them.
+    entry : str or array_like, optional
+        Left truncation as in `evtlib.Sample`, or the name of its column. A log-excess then starts
+        from the row's entry, if that is above the threshold.
 
     Returns
     -------
@@ -134,16 +138,14 @@ def fit(
             "Write it like 'loss ~ year'."
         )
     values = column(data, response, "data")
-    indicators = {
-        name: column(data, given, "data") if isinstance(given, str) else given
-        for name, given in [("observed", observed), ("censored", censored)]
-        if given is not None
+    given: dict[str, Any] = {
+        name: column(data, each, "data") if isinstance(each, str) else each
+        for name, each in [("observed", observed), ("censored", censored), ("entry", entry)]
+        if each is not None
     }
-    sample = Sample(
-        values, observed=indicators.get("observed"), censored=indicators.get("censored")
-    )
+    sample = Sample(values, **given)
     columns = {name: read(data, name) for name in names}
-    rows = _in_sample_order(values, indicators, columns)
+    rows = _in_sample_order(values, given, columns)
     columns = {name: each[rows] for name, each in columns.items()}
     groups = frozenset(declared_groups(terms)) | {
         name for name, each in columns.items() if isinstance(each, pd.Categorical)
@@ -172,13 +174,14 @@ def fit(
     )
 
 
-def _in_sample_order(values: Any, indicators: dict[str, Any], columns: Columns) -> Integers:
+def _in_sample_order(data: Any, given: dict[str, Any], columns: Columns) -> Integers:
     """The rows as Sample sorts them. The covariates settle ties, so the table's order is lost."""
-    unseen = [
-        _checks.indicators(given, name, values.shape) ^ (name == "observed")
-        for name, given in indicators.items()
-    ]
-    return np.lexsort([*map(sort_key, columns.values()), *unseen, _checks.reals(values, "values")])
+    values = _checks.reals(data, "values")
+    entry = _checks.entries(given.get("entry", -np.inf), values)
+    censored = values == entry
+    for name in given.keys() - {"entry"}:
+        censored |= _checks.indicators(given[name], name, values.shape) ^ (name == "observed")
+    return np.lexsort([*map(sort_key, columns.values()), entry, censored, values])
 
 
 def _above(sample: Sample, k: int | None, threshold: float | None) -> Exceedances:
@@ -187,4 +190,5 @@ def _above(sample: Sample, k: int | None, threshold: float | None) -> Exceedance
     start = float(place.threshold)
     if not (above := sample.values > start).any():
         raise place.no_tail()
-    return Exceedances(sample.observed[above], np.log(sample.values[above] / start), start)
+    at_risk_from = start if sample.entry is None else np.maximum(sample.entry[above], start)
+    return Exceedances(sample.observed[above], np.log(sample.values[above] / at_risk_from), start)

@@ -8,6 +8,9 @@ import numpy as np
 from evtlib import _checks
 from evtlib._arrays import Booleans, Floats, norm
 from evtlib._data import Sample, risk_table
+from evtlib._data.derived import rows_at, smallest_entry
+from evtlib._empirical.doubts import warn_of_entry
+from evtlib._empirical.estimators import product_limit_heights
 from evtlib._errors import InputError, warn
 from evtlib.regression._columns import Columns, describe, listed, sort_key
 from evtlib.regression._support import FEW, Exceedances
@@ -16,6 +19,7 @@ Bandwidth: TypeAlias = float | Mapping[str, float] | None
 
 # The half-width at which Epanechnikov's kernel best estimates a standard normal density, at n = 1.
 _NORMAL_REFERENCE = 2.34
+_MOST_MISSED = 0.05  # the share of all values that may fall below the entries near a point
 
 
 def bandwidths(
@@ -91,20 +95,41 @@ def beran(sample: Sample, k: int, weights: Floats) -> tuple[float, float]:
     It is the weighted Kaplan-Meier estimate just before the k largest values. With K_j the weight
     of row j, and r_j the total weight at risk just before it leaves,
 
-        S = the product over the events j of r_(j+1) / r_j, where r_(j+1) = r_j - K_j.
+        S = the product over the events j of (r_j - K_j) / r_j.
 
     The variance of log S is the sum over the rows of (K_i d log S / d K_i)². For equal weights it
-    is Greenwood's.
+    is Greenwood's, and with entries it is near to that.
     """
     at_risk, observed = risk_table(sample, weights=weights).at_risk, sample.observed
-    before, after, events = at_risk[:-k], at_risk[1 : len(weights) - k + 1], observed[:-k]
-    # d log S / d K_i is the sum of 1 / r_(j+1) - 1 / r_j over the events j before row i, at which
+    before, events = at_risk[:-k], observed[:-k] & (weights[:-k] > 0)
+    after = np.maximum(before - weights[:-k], 0)
+    # d log S / d K_i is the sum of 1 / (r_j - K_j) - 1 / r_j over the earlier events j at which
     # it is at risk, less 1 / r_i if it is an event itself.
     gradient = np.zeros(len(weights))
-    gradient[1 : len(events) + 1] = events * (1 / after - 1 / before)
+    gradient[1 : len(events) + 1] = np.where(events, 1 / after - 1 / before, 0)
     gradient = gradient.cumsum()
-    gradient[:-k] -= events / before
+    if sample.entry is not None:
+        _check_entries(sample, rows_at(sample, np.flatnonzero(weights)))
+        # It is not at risk at the events up to its entry
+        gradient -= gradient[
+            sample.values.searchsorted(sample.entry, side="right").clip(max=sample.n - 1)
+        ]
+    gradient[:-k] -= np.where(events, 1 / before, 0)
     return float((after / before)[events].prod()), float(norm(weights * gradient))
+
+
+def _check_entries(whole: Sample, near: Sample) -> None:
+    """Refuse a point whose rows all enter so late that they describe other values than the rest."""
+    start = float(smallest_entry(near))
+    missed = 1 - product_limit_heights(risk_table(whole))[whole.values.searchsorted(start, "right")]
+    if missed > _MOST_MISSED:
+        raise InputError(
+            f"No row near this point enters before {start:g}, and {missed:.0%} of all values fall "
+            "below that, so the data cannot say how many there exceed the threshold. For results "
+            f"given that a value exceeds {start!r}, keep the values above it and raise the lower "
+            "entries to it."
+        )
+    warn_of_entry(near)
 
 
 def local_hill(top: Exceedances, weights: Floats) -> tuple[float, float]:

@@ -41,4 +41,4 @@ def pooled(curve: StepCurve, *, keep: int, gap: float) -> StepCurve:
     else:
         merged = Sample(values, truncated_at=sample.truncated_at.max())
     variances = np.add.reduceat(curve.variances, starts)
-    return replace(curve, sample=merged, heights=heights, variances=variances, below_hole=0)
+    return replace(curve, sample=merged, heights=heights, variances=variances, doubt=None)

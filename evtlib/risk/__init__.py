@@ -4,7 +4,7 @@ Each returns an `~evtlib.Estimate`. `necir_premium`, `reduced_bias_cte` and `ove
 and the others take a ``model`` of the distribution:
 
 `~evtlib.TailFit`
-    The product-limit estimate (Kaplan-Meier's, or Lynden-Bell's under truncation) up to the
+    The product-limit estimate (Kaplan-Meier's, or Lynden-Bell's under right truncation) up to the
     threshold, and the fitted tail beyond.
 `~evtlib.Sample`, `~evtlib.SurvivalCurve` or bare values
     The product-limit estimate alone. If censoring stops it short of what the measure needs, the

@@ -1,5 +1,6 @@
 """A distribution, and the way its draws are observed."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -49,7 +50,7 @@ def censoring_index(gamma: float, uncensored_share: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """A recipe for simulated samples, complete, or randomly censored or truncated on the right.
+    """A recipe for simulated samples, complete, or randomly censored or truncated.
 
     Parameters
     ----------
@@ -65,13 +66,17 @@ class Design:
         and pairs are drawn until n have been.
     min_at_risk : int, default 1
         The floor on the risk sets of truncated samples, as in `~evtlib.Sample`.
+    entry : frozen SciPy distribution, optional
+        The distribution of an independent entry, such as a deductible. It may be discrete, and may
+        go with either kind of censoring. A row whose recorded value does not exceed its entry is
+        never seen, and rows are drawn until n have been.
 
     Raises
     ------
     InputError
         If a distribution is not frozen, if more than one of ``censoring``, ``uncensored_share`` and
-        ``truncation`` is given, if the share is not above 0 and at most 1, or if ``min_at_risk`` is
-        changed without ``truncation``.
+        ``truncation`` is given, if ``truncation`` has an ``entry`` too, if the share is not above 0
+        and at most 1, or if ``min_at_risk`` is changed without either.
 
     See Also
     --------
@@ -91,6 +96,7 @@ class Design:
     uncensored_share: float | None = None
     truncation: Distribution | None = None
     min_at_risk: int = 1
+    entry: Distribution | None = None
 
     def __post_init__(self) -> None:
         _checks.distribution(self.law, "law")
@@ -103,8 +109,14 @@ class Design:
             _checks.distribution(self.truncation, "truncation")
             if self.censoring is not None or self.uncensored_share is not None:
                 raise InputError("Give truncation or a kind of censoring, not both.")
+            if self.entry is not None:
+                raise InputError("Give truncation or entry, not both.")
+        elif self.entry is not None:
+            _checks.distribution(self.entry, "entry")
         elif self.min_at_risk != 1:
-            raise InputError("min_at_risk is for truncated data. Give truncation, or drop it.")
+            raise InputError(
+                "min_at_risk is for truncated data. Give truncation or entry, or drop it."
+            )
         if self.uncensored_share not in (None, 1):
             _checks.scalar(self.uncensored_share, "uncensored_share", above=0, below=1)
 
@@ -133,7 +145,7 @@ class Design:
         ------
         InputError
             If ``n`` or ``replicates`` is not a positive whole number, or if fewer than one value in
-            a thousand falls below its truncation bound.
+            a thousand is recorded.
 
         Examples
         --------
@@ -144,8 +156,11 @@ class Design:
         shape, stream = (*rows, _checks.count(n, "n")), _checks.generator(rng)
         make = Sample.batch if rows else Sample
         if self.truncation is not None:
-            values, bounds = self._truncated_pairs(int(np.prod(shape)), stream).reshape(2, *shape)
+            values, bounds = _first_recorded(self._below_bounds, 2, shape, stream)
             return make(values, truncated_at=bounds, min_at_risk=self.min_at_risk)
+        if self.entry is not None:
+            values, entry, events = _first_recorded(self._above_entries, 3, shape, stream)
+            return make(values, observed=events, entry=entry, min_at_risk=self.min_at_risk)
         # Two uniforms for each value under every design. One seed then gives the same underlying
         # values whatever the censoring, and the same first replicates whatever their number.
         values, observed = np.empty(shape), np.empty(shape, dtype=bool)
@@ -159,21 +174,16 @@ class Design:
             seen[:], x[:] = x <= times, np.minimum(x, times)
         return make(values, observed=None if observed.all() else observed)
 
-    def _truncated_pairs(self, size: int, stream: np.random.Generator) -> Floats:
-        """The first pairs of the stream whose value does not pass its truncation bound."""
+    def _below_bounds(self, uniform: Floats) -> Floats:
         assert self.truncation is not None
-        blocks, seen, drawn = [], 0, 0
-        while seen < size:
-            if drawn > 100_000 and seen < drawn / 1000:
-                raise InputError(
-                    f"Only {seen:,} of {drawn:,} values fell below their truncation bounds. Give "
-                    "the bounds a distribution with larger values."
-                )
-            uniform = 1 - stream.random((min(max(size, drawn), 1_000_000), 2))
-            pairs = np.array([self.law.isf(uniform[:, 0]), self.truncation.isf(uniform[:, 1])])
-            blocks.append(pairs[:, pairs[0] <= pairs[1]])
-            seen, drawn = seen + blocks[-1].shape[1], drawn + len(uniform)
-        return np.hstack(blocks)[:, :size]
+        values, bounds = self.law.isf(uniform[0]), self.truncation.isf(uniform[1])
+        return np.array([values, bounds])[:, values <= bounds]
+
+    def _above_entries(self, uniform: Floats) -> Floats:
+        assert self.entry is not None
+        values, times = self.law.isf(uniform[0]), self._censoring_times(uniform[1])
+        recorded, entry = np.minimum(values, times), self.entry.ppf(uniform[2])
+        return np.array([recorded, entry, values <= times])[:, recorded > entry]
 
     def _censoring_times(self, uniform: Floats) -> Floats | float:
         if self.censoring is not None:
@@ -184,11 +194,34 @@ class Design:
 
     def __repr__(self) -> str:
         if self.truncation is not None:
-            floor = f", at least {self.min_at_risk} at risk" * (self.min_at_risk > 1)
-            return f"Design: {_name(self.law)}, truncated by {_name(self.truncation)}{floor}"
-        if self.censoring is not None:
-            return f"Design: {_name(self.law)}, censored by {_name(self.censoring)}"
-        return f"Design: {_name(self.law)}, {self.uncensored_share or 1:.0%} uncensored"
+            scheme = f"truncated by {_name(self.truncation)}"
+        elif self.censoring is not None:
+            scheme = f"censored by {_name(self.censoring)}"
+        else:
+            scheme = f"{self.uncensored_share or 1:.0%} uncensored"
+        entry = "" if self.entry is None else f", entering at {_name(self.entry)}"
+        floor = f", at least {self.min_at_risk} at risk" * (self.min_at_risk > 1)
+        return f"Design: {_name(self.law)}, {scheme}{entry}{floor}"
+
+
+def _first_recorded(
+    recorded: Callable[[Floats], Floats],
+    uniforms: int,
+    shape: tuple[int, ...],
+    stream: np.random.Generator,
+) -> Floats:
+    """The columns of the first rows that leave a record, each drawn from so many uniforms."""
+    blocks, seen, drawn, size = [], 0, 0, int(np.prod(shape))
+    while seen < size:
+        if drawn > 100_000 and seen < drawn / 1000:
+            raise InputError(
+                f"Only {seen:,} of {drawn:,} values fell inside their truncation bounds. Give the "
+                "bounds a distribution with larger values, or the entries one with smaller values."
+            )
+        uniform = 1 - stream.random((min(max(size, drawn), 1_000_000), uniforms))
+        blocks.append(recorded(uniform.T))
+        seen, drawn = seen + blocks[-1].shape[1], drawn + len(uniform)
+    return np.hstack(blocks)[:, :size].reshape(-1, *shape)
 
 
 def _name(distribution: Distribution) -> str:

@@ -5,6 +5,7 @@ A case prints its docstring, and yields its rows.
 
 import subprocess
 import sys
+import warnings
 from functools import partial
 
 import numpy as np
@@ -90,6 +91,21 @@ def kaplan_meier_and_statsmodels():
     )
     yield gain("The curve and its variance", times[0], times[2], ("at least", 1.5))
     yield gain("The whole life table", times[1], times[2], ("over", 1))
+
+
+def delayed_entry_and_statsmodels():
+    """The same with an entry for each value, from zero up to that value."""
+    x, observed = _million()
+    entry = x * np.random.default_rng(1).random(x.size)
+
+    def curve():
+        with warnings.catch_warnings(action="ignore"):  # of a gap between the last few values
+            return evt.product_limit(evt.Sample(x, observed=observed, entry=entry)).se(2.0)
+
+    theirs = partial(SurvfuncRight, x, observed, entry=entry)
+    found = theirs()
+    assert_allclose(curve(), found.surv_prob_se[found.surv_times <= 2][-1], rtol=1e-6)
+    yield gain("The curve and its variance", *best_times(curve, theirs, rounds=7), ("at least", 2))
 
 
 def kaplan_meier_and_lifelines():
@@ -228,6 +244,7 @@ CASES = [
     hill_and_its_floor,
     paths_and_tailestim,
     kaplan_meier_and_statsmodels,
+    delayed_entry_and_statsmodels,
     kaplan_meier_and_lifelines,
     fits_and_scipy,
     gpd_path_and_scipy,

@@ -46,7 +46,5 @@ def test_an_unknown_scheme_is_refused(function):
     _, *others = inspect.signature(function).parameters.values()
     needed = [x.name for x in others if x.default is x.empty and x.kind is not x.VAR_KEYWORD]
     sample = Unknown(1 + np.random.default_rng(0).pareto(2, 200))
-    with pytest.raises(
-        evt.InputError, match="no theory for doubly censored data: it needs complete"
-    ):
+    with pytest.raises(evt.InputError, match="no theory for doubly censored data: it needs"):
         function(sample, **{name: ARGUMENTS[name] for name in needed})
