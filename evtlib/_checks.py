@@ -117,11 +117,16 @@ def _one_each(array: NDArray[Any], name: str, shape: tuple[int, ...], what: str)
         )
 
 
+def _one_for_all_or_each(data: object, name: str, shape: tuple[int, ...], what: str) -> Floats:
+    column = reals(data, name)
+    column = column if column.ndim else np.full(shape, column)
+    _one_each(column, name, shape, what)
+    return column
+
+
 def truncation_bounds(data: object, values: Floats) -> Floats:
     """One truncation bound for all the values or one for each, and none below its value."""
-    bounds = reals(data, "truncated_at")
-    bounds = bounds if bounds.ndim else np.full(values.shape, bounds)
-    _one_each(bounds, "truncated_at", values.shape, "bound")
+    bounds = _one_for_all_or_each(data, "truncated_at", values.shape, "bound")
     if (bad := values > bounds).any():
         what = f"above, like {float(values[bad][0])!r} against {float(bounds[bad][0])!r}"
         raise InputError(
@@ -135,9 +140,7 @@ def truncation_bounds(data: object, values: Floats) -> Floats:
 
 def entries(data: object, values: Floats) -> Floats:
     """One entry for all the values or one for each, and none above its value."""
-    entry = reals(data, "entry")
-    entry = entry if entry.ndim else np.full(values.shape, entry)
-    _one_each(entry, "entry", values.shape, "entry")
+    entry = _one_for_all_or_each(data, "entry", values.shape, "entry")
     if (bad := values < entry).any():
         what = f"below, like {float(values[bad][0])!r} against {float(entry[bad][0])!r}"
         raise InputError(

@@ -241,10 +241,8 @@ def _checked(data: object, given: Mapping[str, object], min_at_risk: int, ndim: 
         raise InputError("Give observed or censored, not both: each is the other's opposite.")
     for name in given.keys() & {"observed", "censored"}:
         censored = _checks.indicators(given[name], name, values.shape) ^ (name == "observed")
-    if _checks.count(min_at_risk, "min_at_risk") > 1 and not given.keys() & {
-        "truncated_at",
-        "entry",
-    }:
+    is_truncated = "truncated_at" in given or "entry" in given
+    if _checks.count(min_at_risk, "min_at_risk") > 1 and not is_truncated:
         raise InputError(
             "min_at_risk is for truncated data. Give truncated_at or entry, or drop it."
         )

@@ -43,6 +43,11 @@ def normal_score(confidence_level: float) -> float:
     return float(special.ndtri(0.5 + _checks.confidence(confidence_level) / 2))
 
 
+def two_sided_pvalue(score: ArrayLike) -> Values:
+    """Of a statistic that is standard normal under the null hypothesis."""
+    return plain(2 * special.ndtr(-np.abs(score)))
+
+
 def se_from_width(limits: Limits) -> Values:
     """The standard error at which a normal 95% confidence interval would be as wide as this one."""
     low, high = limits(z := normal_score(0.95))

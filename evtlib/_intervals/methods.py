@@ -41,7 +41,7 @@ def _has_pareto_tail(quantity: Quantity) -> bool:
 
 
 def _has_hill_tail(quantity: Quantity) -> bool:
-    return quantity.fitted.pareto_tail is not None and quantity.fitted.pareto_tail.is_hill
+    return (tail := quantity.fitted.pareto_tail) is not None and tail.is_hill
 
 
 # The first that applies is the default.

@@ -119,7 +119,7 @@ class ExtremeValueFit(Parametric):
         return np.asarray(thetas[:, : len(self.theta)])
 
     def estimate_quantile(self, level: Floats, exceedance: Floats) -> Estimate:
-        if self._lower_end > 0:  # the formulas below are for excesses from zero
+        if self.lower_end > 0:  # the formulas below are for excesses from zero
             return super().estimate_quantile(level, exceedance)
         log_level = np.where(level < exceedance, np.log(level), np.log1p(-exceedance))
         hazard = -np.log(-log_level if self.is_gev else exceedance)

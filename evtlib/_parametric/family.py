@@ -34,9 +34,7 @@ class Family(ABC):
 
     name: str
     parameters: Mapping[str, Parameter]
-    default_interval = (
-        "log"  # the default for a parameter: symmetric in its coordinates, or "normal"
-    )
+    default_interval = "log"  # of a parameter: symmetric in its coordinates, or else "normal"
 
     @abstractmethod
     def standardise(self, x: Floats) -> Floats:

@@ -56,13 +56,13 @@ class Parametric(Fitted):
         return ProfileLikelihood(self.loglik, self.theta, self.covariance)
 
     @property
-    def _lower_end(self) -> float:
+    def lower_end(self) -> float:
         """What the distribution is conditional on exceeding."""
         entry = float(smallest_entry(self.sample))
         return entry if self.entry is None else max(self.entry, entry)
 
     def distribution(self, theta: Floats) -> Distribution:
-        return recorded_above(self.family.distribution(*theta), self._lower_end)
+        return recorded_above(self.family.distribution(*theta), self.lower_end)
 
     @cached_property
     def _at_estimate(self) -> Known:
@@ -100,7 +100,7 @@ class Parametric(Fitted):
     def estimate_quantile(self, level: Floats, exceedance: Floats) -> Estimate:
         found = self._linearised(lambda known: known.quantile(level, exceedance))
         warn_of_overflow(found.value)
-        errors, origin = self.errors(found.gradient), np.asarray(max(self._lower_end, 0.0))
+        errors, origin = self.errors(found.gradient), np.asarray(max(self.lower_end, 0.0))
         quantity = Quantity(
             self, partial(read_quantile, level, exceedance), found.value, errors, origin
         )

@@ -89,4 +89,5 @@ def fit_lognormal(sample: SampleLike, *, threshold: float | None = None) -> Para
     3 (se 0.6325; 95% confidence interval 1.76 to 4.24)
     """
     data, entry = checked_data(sample, threshold, "fit_lognormal")
-    return checked_fit(maximum_likelihood(Lognormal(data), data, entry), pareto_edge(data, entry))
+    fit = maximum_likelihood(Lognormal(data), data, entry)
+    return checked_fit(fit, pareto_edge(fit))

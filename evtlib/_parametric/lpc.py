@@ -188,6 +188,6 @@ def fit_lpc(
         raise InputError(f"free_weight must be True or False, not {brief(free_weight)}.")
     fit = maximum_likelihood(LPC(data, free_weight=free_weight), data, entry)
     if not free_weight:
-        return checked_fit(fit, pareto_edge(data, entry))
+        return checked_fit(fit, pareto_edge(fit))
     lognormal = maximum_likelihood(Lognormal(data), data, entry)
     return checked_fit(fit, {"Pareto": pareto_fit(data, None), "lognormal": lognormal})

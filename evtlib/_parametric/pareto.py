@@ -10,7 +10,7 @@ from evtlib._data import Sample, SampleLike, risk_table
 from evtlib._inference import Estimate, Interval, with_intervals
 from evtlib._parametric.family import Family, Parameter
 from evtlib._parametric.fitted import Parametric
-from evtlib._parametric.positive_fits import checked_data, checked_fit, lower_end
+from evtlib._parametric.positive_fits import checked_data, checked_fit
 from evtlib._parametric.result import ParametricFit
 
 
@@ -77,10 +77,9 @@ def pareto_fit(sample: Sample, threshold: float | None) -> Parametric:
     return Parametric(family, sample, threshold, theta, covariance)
 
 
-def pareto_edge(sample: Sample, threshold: float | None) -> dict[str, Parametric]:
+def pareto_edge(fit: Parametric) -> dict[str, Parametric]:
     """Above a threshold, many families have Pareto's distribution as a limit."""
-    start = lower_end(sample, threshold)
-    return {} if start is None else {"Pareto": pareto_fit(sample, start)}
+    return {"Pareto": pareto_fit(fit.sample, fit.lower_end)} if fit.lower_end > 0 else {}
 
 
 @quiet

@@ -6,7 +6,6 @@ import numpy as np
 
 from evtlib import _checks
 from evtlib._data import Sample, SampleLike, require
-from evtlib._data.derived import smallest_entry
 from evtlib._data.warning_signs import require_observed, warn_of_cap, warn_of_ties
 from evtlib._errors import FitError, InputError
 from evtlib._parametric.fitted import Parametric
@@ -34,11 +33,6 @@ def checked_data(
             "Lower the threshold, or leave those out."
         )
     return data, threshold
-
-
-def lower_end(sample: Sample, threshold: float | None) -> float | None:
-    """The positive level that every value had to reach, by the threshold or its entry, if any."""
-    return max(threshold or 0, float(smallest_entry(sample))) or None
 
 
 def checked_fit(

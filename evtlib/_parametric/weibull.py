@@ -10,7 +10,7 @@ from evtlib._parametric.family import Parameter
 from evtlib._parametric.fitted import maximum_likelihood
 from evtlib._parametric.log_location_scale import LogLocationScale, Partials
 from evtlib._parametric.pareto import pareto_edge
-from evtlib._parametric.positive_fits import checked_data, checked_fit, lower_end
+from evtlib._parametric.positive_fits import checked_data, checked_fit
 from evtlib._parametric.result import ParametricFit
 
 
@@ -82,9 +82,9 @@ def fit_weibull(sample: SampleLike, *, threshold: float | None = None) -> Parame
     """
     data, entry = checked_data(sample, threshold, "fit_weibull")
     fit = maximum_likelihood(family := Weibull(data), data, entry)
-    if (start := lower_end(data, entry)) and not family.value(fit.theta[1]) / start > 1e-100:
+    if fit.lower_end > 0 and not family.value(fit.theta[1]) / fit.lower_end > 1e-100:
         raise FitError(
             "The Weibull likelihood is highest at or next to its limit, a Pareto distribution, "
             "where its scale vanishes. Use fit_pareto."
         )
-    return checked_fit(fit, pareto_edge(data, entry))
+    return checked_fit(fit, pareto_edge(fit))

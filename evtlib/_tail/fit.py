@@ -156,6 +156,7 @@ def _warn_of_doubts(fit: Spliced, sample: Sample) -> None:
             f"The fitted tail ends at {fit.largest:.9g}, below the largest value, "
             f"{sample.values[-1]:.9g}. Use model='gpd', which also allows for bounded censoring."
         )
-    if not of_curve or of_curve.below_hole <= fit.rank:  # of a hole in the tail has warned
+    # A risk set of one inside the tail has had its warning above.
+    if not of_curve or of_curve.below_hole <= fit.rank:
         for doubt in fit.tail.doubts:
             warn(doubt)

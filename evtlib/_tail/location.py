@@ -15,9 +15,7 @@ from evtlib.index._select import select_k
 
 
 class TailStart(NamedTuple):
-    sample: (
-        Sample  # a sample with the same tail, whose (rank + 1)-th largest value is the threshold
-    )
+    sample: Sample  # with the same tail, and the threshold as its (rank + 1)-th largest value
     rank: Integers  # k, but at least 1: a replicate with an empty tail gets one excess of zero
     k: Integers
     threshold: Floats
@@ -38,14 +36,14 @@ class TailStart(NamedTuple):
         )
 
 
-def require_values(sample: SampleLike, task: str, *schemes: Scheme, batch: bool = True) -> Sample:
+def require_values(sample: SampleLike, task: str, *schemes: Scheme) -> Sample:
     """`require`, for a task that locates a tail. Excesses have lost their threshold and rate."""
     if isinstance(sample, Excesses):
         raise InputError(
             "A tail is fitted to values, not to excesses. For the level of a storm, use "
             "fit_gpd(excesses).return_level(period)."
         )
-    return require(sample, task, *schemes, batch=batch)
+    return require(sample, task, *schemes)
 
 
 def require_entered(sample: Sample, threshold: float) -> None:

@@ -11,7 +11,7 @@ from evtlib._arrays import ArrayLike, Floats, Integers, Values, plain, quiet, st
 from evtlib._data import SampleLike, require
 from evtlib._display import Shown, brief, number, summary
 from evtlib._errors import InputError, warn
-from evtlib.bayes._posterior import PointEstimate, estimate_path
+from evtlib.bayes._posterior import POSTERIOR_SCHEMES, PointEstimate, estimate_path
 from evtlib.bayes._prior import Prior
 
 _PAPERS_CANDIDATES = tuple(
@@ -169,7 +169,7 @@ def randomized_fraction(
       median  1.393
       sd      0.02516
     """
-    sample = require(sample, "The posterior", "complete", "censored", "left-truncated")
+    sample = require(sample, "The posterior", *POSTERIOR_SCHEMES)
     (c, d), (low, high) = _pair(shapes, "shapes"), _pair(bounds, "bounds")
     if not (min(c, d) > 0 and 0 < low < high < 1):
         raise InputError(
@@ -253,7 +253,7 @@ def least_spread_fraction(
     ((3.5, 4.0), 1.409)
     """
     sample, (low, high) = (
-        require(sample, "The posterior", "complete", "censored", "left-truncated"),
+        require(sample, "The posterior", *POSTERIOR_SCHEMES),
         _pair(bounds, "bounds"),
     )
     if not 0 < low < high < 1:

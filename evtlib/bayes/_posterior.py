@@ -9,7 +9,7 @@ from scipy import special
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Integers, Values, broadcast, pick, plain, quiet
-from evtlib._data import Sample, SampleLike, require, risk_table
+from evtlib._data import Sample, SampleLike, Scheme, require, risk_table
 from evtlib._data.warning_signs import warn_of_threshold
 from evtlib._display import number, summary
 from evtlib._empirical.doubts import warn_of_entry
@@ -26,6 +26,7 @@ from evtlib.index._upper_tail import UpperTail, upper_tail
 if TYPE_CHECKING:
     import pandas as pd
 
+POSTERIOR_SCHEMES: tuple[Scheme, ...] = ("complete", "censored", "left-truncated")
 PointEstimate: TypeAlias = Literal["mean", "mode"]
 
 
@@ -233,7 +234,7 @@ class Statistics(NamedTuple):
 
 
 def posterior_sample(sample: SampleLike) -> Sample:
-    return require_values(sample, "The posterior", "complete", "censored", "left-truncated")
+    return require_values(sample, "The posterior", *POSTERIOR_SCHEMES)
 
 
 def _statistics(top: UpperTail) -> tuple[Floats, Floats]:
@@ -381,7 +382,7 @@ def posterior_path(sample: SampleLike, *, prior: Prior = "jeffreys") -> Posterio
     >>> evt.bayes.posterior_path(np.exp([0, 1, 2, 3])).mode
     array([0.        , 0.33333333, 0.33333333])
     """
-    top = upper_tail(require(sample, "The posterior", "complete", "censored", "left-truncated"))
+    top = upper_tail(require(sample, "The posterior", *POSTERIOR_SCHEMES))
     conjugate = conjugate_prior(prior)
     return PosteriorPath(
         conjugate.updated(*_statistics(top)), False, conjugate.name, top.k, top.threshold

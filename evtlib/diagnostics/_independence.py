@@ -1,13 +1,13 @@
 """Whether values are independent of their truncation bounds, as far as the data can show."""
 
 import numpy as np
-from scipy import special
 
 from evtlib._arrays import Booleans, Floats, Integers, reverse_cumsum
 from evtlib._data import Sample, SampleLike, require, risk_table
-from evtlib._data.risk_table import at_end_of_tie, last_of_tie
+from evtlib._data.risk_table import at_end_of_tie
 from evtlib._data.sample import in_order, presorted
 from evtlib._errors import InputError
+from evtlib._inference.estimate import two_sided_pvalue
 from evtlib.diagnostics._tests import TestResult
 
 
@@ -71,7 +71,7 @@ def quasi_independence_test(sample: SampleLike) -> TestResult:
         )
     score = concordance / variance**0.5
     basis = f"a conditional tau of {concordance / pairs:.3f}, in {pairs:,.0f} comparable pairs"
-    return TestResult("Quasi-independence test", score, float(2 * special.ndtr(-abs(score))), basis)
+    return TestResult("Quasi-independence test", score, two_sided_pvalue(score), basis)
 
 
 def _conditional_tau(sample: Sample) -> tuple[float, float, float]:
@@ -88,9 +88,8 @@ def _conditional_tau(sample: Sample) -> tuple[float, float, float]:
     lower_later = _later_with_smaller_key(group)
 
     # One row for each distinct value.
-    first = np.flatnonzero(np.r_[True, last_of_tie(values)[:-1]])
-    r = risk_table(sample).to_frame()["at_risk"].to_numpy(dtype=float)
-    d = np.add.reduceat(events.astype(float), first)
+    _, first, rank_of_value = np.unique(values, return_index=True, return_inverse=True)
+    r, d = risk_table(sample).to_frame()[["at_risk", "events"]].to_numpy(dtype=float).T
     # A group's cube shrinks as its rows leave. Those yet to enter are still whole.
     cubes = reverse_cumsum((same_later + 1.0) ** 3 - same_later**3.0)[first]
     cubes -= np.r_[reverse_cumsum(sizes.astype(float) ** 3), 0][levels.searchsorted(values[first])]
@@ -99,7 +98,6 @@ def _conditional_tau(sample: Sample) -> tuple[float, float, float]:
     variance = (d * (r - d) / (r - 1) * (r**2 - cubes / r) / 3).sum()
 
     # Events that are tied in value come in order of entry, and are no pair.
-    rank_of_value = np.cumsum(~np.r_[True, ~last_of_tie(values)[:-1]])
     tied_twice = _later_with_same_key((rank_of_value * len(levels) + group)[events]).sum()
     pairs = (d * (r - d)).sum()
     level_pairs = same_later[events].sum() - tied_twice

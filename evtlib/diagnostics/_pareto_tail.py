@@ -3,7 +3,7 @@
 from typing import Literal
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from evtlib import _checks
 from evtlib._arrays import Integers, quiet
@@ -11,7 +11,7 @@ from evtlib._data import Sample, SampleLike, require, risk_table
 from evtlib._data.derived import largest, transformed
 from evtlib._data.warning_signs import has_enough_observed
 from evtlib._errors import InputError
-from evtlib._inference import Estimate
+from evtlib._inference.estimate import Estimate, two_sided_pvalue
 from evtlib._parametric.extreme_value import GPD
 from evtlib._parametric.fast_fits import fit_excesses
 from evtlib.diagnostics._tests import TestResult, ks_distance
@@ -87,7 +87,7 @@ def tail_shape_test(
     name = f"Test of {'a Pareto' if null == 'pareto' else 'an exponential'} tail"
     basis = f"the likelihood of {'a generalised Pareto' if fitted else 'a uniform'} tail"
     return TestResult(
-        name, statistic, _two_sided(statistic) if fitted or gain > 0 else np.nan, basis
+        name, statistic, two_sided_pvalue(statistic) if fitted or gain > 0 else np.nan, basis
     )
 
 
@@ -204,7 +204,7 @@ def index_stability_test(sample: SampleLike, k: int, larger_k: int) -> TestResul
     statistic = float(np.log(far / near) / np.sqrt(difference)) if difference > 0 else np.nan
     basis = f"estimates of {near:.3g} at k = {k:,} and {far:.3g} at k = {larger_k:,}"
     return TestResult(
-        "Test of a stable extreme value index", statistic, _two_sided(statistic), basis
+        "Test of a stable extreme value index", statistic, two_sided_pvalue(statistic), basis
     )
 
 
@@ -221,7 +221,3 @@ def _hill(sample: Sample, k: Integers) -> Estimate:
     if np.min(hill.value) == 0:
         raise InputError(f"The {k.min() + 1} largest values are all equal. Use a larger k.")
     return hill
-
-
-def _two_sided(score: float) -> float:
-    return float(2 * special.ndtr(-abs(score)))

@@ -119,10 +119,8 @@ class UpperTail:
         is k times its variance. Under censoring both are adapted as in Einmahl et al. (2008).
         Truncation has no such general rule, and is refused. ``gamma`` is modified in place.
         """
-        if (
-            require(self.sample, f"The {name} estimator", "complete", "censored").scheme
-            == "complete"
-        ):
+        sample = require(self.sample, f"The {name} estimator", "complete", "censored")
+        if sample.scheme == "complete":
             k_variance = partial(variance, gamma)
         else:
             gamma /= self.uncensored_share

@@ -110,10 +110,9 @@ def beran(sample: Sample, k: int, weights: Floats) -> tuple[float, float]:
     gradient = gradient.cumsum()
     if sample.entry is not None:
         _check_entries(sample, rows_at(sample, np.flatnonzero(weights)))
-        # It is not at risk at the events up to its entry
-        gradient -= gradient[
-            sample.values.searchsorted(sample.entry, side="right").clip(max=sample.n - 1)
-        ]
+        # A row is not at risk at the events up to its entry.
+        entered = sample.values.searchsorted(sample.entry, side="right")
+        gradient -= gradient[entered.clip(max=sample.n - 1)]
     gradient[:-k] -= np.where(events, 1 / before, 0)
     return float((after / before)[events].prod()), float(norm(weights * gradient))
 

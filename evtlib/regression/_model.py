@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from evtlib import _checks
 from evtlib._arrays import ArrayLike, Floats, Values, broadcast, quiet
@@ -13,7 +12,7 @@ from evtlib._data import Sample
 from evtlib._display import Shown, number, stacked, summary
 from evtlib._errors import InputError, warn_of_overflow
 from evtlib._inference import Estimate
-from evtlib._inference.estimate import log_limits, log_log_limits, with_intervals
+from evtlib._inference.estimate import log_limits, log_log_limits, two_sided_pvalue, with_intervals
 from evtlib.regression import _kernel, _nested
 from evtlib.regression._columns import Columns, Points, describe, read_points
 from evtlib.regression._design import DesignMatrix
@@ -87,7 +86,7 @@ class TailRegression(Shown):
         rows = [(x.value, x.se, *x.interval(confidence_level)) for x in self.params.values()]
         names = pd.Index(list(self.params), name="coefficient")
         table = pd.DataFrame(rows, index=names, columns=["value", "se", "low", "high"])
-        return table.assign(pvalue=2 * special.ndtr(-np.abs(table["value"] / table["se"])))
+        return table.assign(pvalue=two_sided_pvalue(table["value"] / table["se"]))
 
     @quiet
     def likelihood_ratio(self, smaller: str | None = None) -> "pd.DataFrame":
